@@ -1,0 +1,65 @@
+"""Timing, data and tables for the benchmarks."""
+
+import os
+import resource
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import scipy.sparse
+from scipy.sparse.csgraph import dijkstra
+
+import resilience
+
+
+def data(name):
+    if "RESILIENCE_DATA" not in os.environ:
+        sys.exit("Set RESILIENCE_DATA to the folder that docs/contributing.md describes.")
+    return Path(os.environ["RESILIENCE_DATA"], name)
+
+
+def timed(work, repeats=3):
+    """The best time in seconds, and the last answer."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        answer = work()
+        times.append(time.perf_counter() - start)
+    return min(times), answer
+
+
+def peak_megabytes():
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def road(name):
+    """NY or FLA, with seeded weights."""
+    network = resilience.read(data(f"dimacs/{name}.gr.xz"))
+    return network.with_weights(np.repeat(np.random.default_rng(0).integers(100, 3000, network.link_count), 2))
+
+
+def scipy_matrix(network):
+    graph = network.graph
+    arrays = graph.weight.copy(), graph.head.copy(), graph.first_out.copy()
+    return scipy.sparse.csr_array(arrays, shape=(graph.node_count,) * 2)
+
+
+def search_seconds(network, sources):
+    """The mean time of one scipy search."""
+    matrix = scipy_matrix(network)
+    return np.mean([timed(lambda node=node: dijkstra(matrix, indices=network.starts[node]))[0] for node in sources])
+
+
+def duration(seconds):
+    for unit, size in (("h", 3600), ("min", 60), ("s", 1)):
+        if seconds >= (2 * size if size > 1 else 1):
+            return f"{seconds / size:.3g} {unit}"
+    return f"{seconds * 1000:.3g} ms"
+
+
+def section(title, method, header, rows):
+    print(f"## {title}\n\n{method}\n")
+    for row in (header, ["---"] * len(header), *rows):
+        print("| " + " | ".join(map(str, row)) + " |")
+    print()

@@ -1,0 +1,34 @@
+"""Whole processes: a small command, and the first run, which compiles."""
+
+import os
+import subprocess
+import sys
+import tempfile
+
+from benchmarks.common import duration, section, timed
+
+
+def process(*arguments, repeats=5, **environment):
+    command = [sys.executable, *arguments]
+    return timed(
+        lambda: subprocess.run(command, check=True, capture_output=True, env=os.environ | environment), repeats
+    )[0]
+
+
+small = ["-m", "resilience", "detours", "scenarios/data/germany50-links.csv", "--from", "Kiel", "--to", "Ulm"]
+imports = process("-c", "import numba, pandas, igraph")
+with tempfile.TemporaryDirectory() as scratch:
+    demo = ["-m", "resilience", "run", "scenarios/helsinki.yaml", "--out", scratch]
+    times = {
+        '`python -c "import numba, pandas, igraph"`': imports,
+        "`resilience detours` on germany50": process(*small),
+        "the same, first run": process(*small, repeats=1, NUMBA_CACHE_DIR=f"{scratch}/small"),
+        "the demo, first run": process(*demo, repeats=1, NUMBA_CACHE_DIR=f"{scratch}/demo"),
+        "the demo, later runs": process(*demo, repeats=2, NUMBA_CACHE_DIR=f"{scratch}/demo"),
+    }
+section(
+    "Start-up",
+    "Whole processes. A first run starts with an empty kernel cache.",
+    ["process", "time", "against the imports"],
+    [[name, duration(seconds), f"{seconds / imports:.2f}"] for name, seconds in times.items()],
+)

@@ -1,0 +1,12 @@
+"""Analyses for any network."""
+
+from typing import Any
+
+from resilience.plugin import Analysis, hookimpl
+
+
+@hookimpl
+def resilience_analyses() -> list[Analysis[Any]]:
+    from resilience_impact.detours import Detours
+
+    return [Detours()]

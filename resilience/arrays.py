@@ -1,0 +1,35 @@
+"""The array types that kernels take. One dtype per kind of value means that each kernel compiles once."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Bools = NDArray[np.bool_]
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int32]
+Longs = NDArray[np.int64]
+
+Index = int | np.int32 | np.int64
+"""A position, as a loop counts it or as an array holds it."""
+
+NONE = -1
+"""No node, arc, row or column."""
+
+A = TypeVar("A", bound=Array)
+
+
+def ints(size: int, fill: int = NONE) -> Ints:
+    return np.full(size, fill, dtype=np.int32)
+
+
+def where(mask: Bools) -> Ints:
+    """The positions at which `mask` holds."""
+    return np.flatnonzero(mask).astype(np.int32)
+
+
+def frozen(array: A) -> A:
+    """Make `array` read-only. Numba types such arrays apart, so an argument must be always frozen or never."""
+    array.flags.writeable = False
+    return array

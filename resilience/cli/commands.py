@@ -1,0 +1,141 @@
+"""The commands: `run`, `info`, `plugins`, `schema`, and one for each analysis."""
+
+import json
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from resilience.cli.console import say, working
+from resilience.cli.describe import describe_network, describe_plugins
+from resilience.cli.flags import flags_for, given
+from resilience.errors import InputError
+from resilience.plugin import POLICIES, Analysis, Writer
+from resilience.scenario import Result, Run, run
+from resilience.scenario.running import open_study, run_steps
+from resilience.scenario.saving import save_file, save_folder, writer_for
+from resilience.scenario.schema import DemandSpec, NetworkSpec, json_schema
+from resilience.scenario.steps import Step
+from resilience.sweep import Runner
+from resilience.validation import validated
+
+LIMIT_BROKEN = 1
+
+
+def _network_flags() -> list[click.Parameter]:
+    return [click.Argument(["file"], metavar="NETWORK"), *flags_for(NetworkSpec, skip=("file", "credit", "links"))]
+
+
+def _demand_flags() -> list[click.Parameter]:
+    about = "Table or matrix of demand. By default the network file's own, else uniform: 1 for each pair."
+    return [click.Option(["--demand"], metavar="FILE|uniform", help=about), *flags_for(DemandSpec, ("file", "sheet"))]
+
+
+def _running_flags() -> list[click.Parameter]:
+    return [click.Option(["--workers"], type=click.IntRange(1, 1024), help="Threads to use; by default all cores.")]
+
+
+def _output_flags(out: str = "File to write, in the format of its extension.") -> list[click.Parameter]:
+    return [
+        click.Option(["--format"], metavar="table|csv|json", help="Format of the output; by default table."),
+        click.Option(["--table"], metavar="NAME", help="The one table to write."),
+        click.Option(["--out"], type=click.Path(path_type=Path), help=out),
+    ]
+
+
+def _emit(results: Run, writer: Writer, out: Path | None, table: str | None) -> int:
+    if out:
+        save_file(results, out, writer, table)
+        say(f"Wrote {out}")
+    else:
+        writer.write(results, sys.stdout.buffer, table)
+        sys.stdout.flush()
+    for sentence in results.broken:
+        say(f"Broken: {sentence}")
+    return LIMIT_BROKEN if results.broken else 0
+
+
+def analysis_command(analysis: Analysis[Any]) -> click.Command:
+    def callback(**values: Any) -> int:
+        writer = writer_for(values["out"], values["format"])
+        options = validated(analysis.options, given(analysis.options, values))
+        for name in analysis.options.model_fields:
+            values.pop(name, None)
+        network = validated(NetworkSpec, given(NetworkSpec, values))
+        demand = validated(DemandSpec, {"file": values.get("demand"), "both_ways": values.get("both_ways")})
+        with working() as progress:
+            study = open_study(network, demand, Runner(**_running(values), progress=progress))
+            results = Run(run_steps([Step(analysis, options, analysis.name)], study))
+        return _emit(results, writer, values["out"], values["table"])
+
+    shared = ("at_most", "at_least", "backend", "prefer", "row_minima")
+    own = sorted(flags_for(analysis.options, skip=("name",)), key=lambda flag: flag.name in shared)
+    others = [*_network_flags(), *_demand_flags(), *_running_flags(), *_output_flags()]
+    flags = own + [flag for flag in others if flag.name not in analysis.options.model_fields]
+    summary = "\n".join(f"  {key}: {meaning}" for key, meaning in analysis.summary.items())
+    epilog = f"\b\nFigures of the summary:\n{summary}" if summary else None
+    about = analysis.description
+    return click.Command(analysis.name, callback=callback, params=flags, help=about, short_help=about, epilog=epilog)
+
+
+def _running(values: dict[str, Any]) -> dict[str, Any]:
+    return {str(flag.name): values.get(str(flag.name)) for flag in _running_flags()}
+
+
+def _run_command() -> click.Command:
+    def callback(scenario: str, out: Path | None, table: str | None, format: str | None, **settings: Any) -> int:
+        writer = writer_for(None, format)
+        if out and out.exists() and not out.is_dir():
+            raise InputError("--out must be a folder here, and this is a file. Choose another name.", out)
+        with working() as progress:
+            results = run(scenario, progress=progress, **settings)
+        written = save_folder(results, out) if out else []
+        code = _emit(results, writer, None, table)
+        if written:
+            say(f"Wrote {len(written)} files to {out}")
+        return code
+
+    flags = [
+        click.Argument(["scenario"]),
+        click.Option(["--backend"], metavar="NAME", help="Backend for every analysis, whatever the scenario says."),
+        click.Option(["--row-minima"], metavar="NAME", help="Likewise, the row-minima strategy."),
+        click.Option(["--prefer"], type=click.Choice(POLICIES), help="Likewise, the policy that chooses a backend."),
+        *_running_flags(),
+        *_output_flags(out="Folder for every table and the saved results."),
+    ]
+    return click.Command("run", callback=callback, params=flags, help="Run every analysis of a scenario file.")
+
+
+def _describing(name: str, about: str, flags: list[click.Parameter], describe: Callable[..., Result]) -> click.Command:
+    def callback(**values: Any) -> int:
+        writer = writer_for(values["out"], values["format"])
+        with working():
+            result = describe(values)
+        result.analysis = result.name = name
+        return _emit(Run([result]), writer, values["out"], values["table"])
+
+    return click.Command(name, callback=callback, params=[*flags, *_output_flags()], help=about, short_help=about)
+
+
+def _info_command() -> click.Command:
+    def describe(values: dict[str, Any]) -> Result:
+        demand = validated(DemandSpec, {"file": values["demand"], "both_ways": values["both_ways"]})
+        return describe_network(open_study(validated(NetworkSpec, given(NetworkSpec, values)), demand, Runner()))
+
+    about = "Show a network's size, class, components and bridges, and the backend that each policy picks."
+    return _describing("info", about, [*_network_flags(), *_demand_flags()], describe)
+
+
+def _schema_command() -> click.Command:
+    about = "Print the JSON Schema of scenario files, for editors."
+    return click.Command("schema", callback=lambda: click.echo(json.dumps(json_schema(), indent=2)), help=about)
+
+
+FIXED: dict[str, Callable[[], click.Command]] = {
+    "run": _run_command,
+    "info": _info_command,
+    "plugins": lambda: _describing("plugins", "List the installed plugins.", [], lambda _: describe_plugins()),
+    "schema": _schema_command,
+}

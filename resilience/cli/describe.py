@@ -1,0 +1,69 @@
+"""The results of `resilience info` and `resilience plugins`."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from resilience.errors import InputError
+from resilience.network import GraphClass, Network, as_igraph
+from resilience.plugin import POLICIES, Policy, choose_backend, registry
+from resilience.scenario import Figure, Result, Study
+from resilience.words import count, listing
+
+
+def describe_network(study: Study) -> Result:
+    network = study.network
+    open_links = np.flatnonzero(np.isfinite(network.weights).reshape(-1, 2).any(axis=1))
+    shape = as_igraph(network.node_count, network.tails[open_links], network.heads[open_links], directed=False)
+    pieces, bridges = shape.connected_components().sizes(), np.sort(open_links[shape.bridges()])
+    facts = {fact: bool(getattr(network.graph_class, fact)) for fact in GraphClass.FACTS}
+    summary: dict[str, Figure] = {"nodes": network.node_count, "links": network.link_count, "arcs": len(network.arcs)}
+    summary |= {"zones": int(network.zones.sum()), "no_transit": int(network.no_transit.sum())}
+    summary |= {"components": len(pieces), "bridges": len(bridges), "weight": network.weight_name, **facts}
+
+    findings = [
+        f"{count(network.node_count, 'node')} and {count(network.link_count, 'link')} with "
+        f"{count(len(network.arcs), 'arc')}, weighted by {network.weight_name}.",
+        "Graph class: "
+        + ", ".join(("" if holds else "not ") + fact.replace("_", "-") for fact, holds in facts.items())
+        + ".",
+        f"{count(len(pieces), 'component')}, the largest of {count(max(pieces), 'node')}; "
+        f"{count(len(bridges), 'bridge')} (links whose loss splits a component).",
+    ]
+    if not network.undirected:
+        arcs = np.flatnonzero(np.isfinite(network.weights))
+        strong = as_igraph(network.node_count, *network.arc_ends(arcs), directed=True).connected_components().sizes()
+        summary["strong_components"] = len(strong)
+        findings.append(f"Following directions, at most {count(max(strong), 'node')} can all reach each other.")
+    if network.zones.any() or network.no_transit.any():
+        findings.append(f"{count(network.zones.sum(), 'zone')}; {count(network.no_transit.sum(), 'no-transit node')}.")
+    if network.attributes.columns:
+        findings.append(f"Columns: {listing(list(network.attributes.columns), 30)}.")
+    if study.given_demand:
+        findings += study.given_demand.notes
+    tables = {
+        "backends": pd.DataFrame([_choice(network, policy) for policy in POLICIES]),
+        "bridges": pd.DataFrame(network.link_columns(2 * bridges)),
+    }
+    return Result(tables, summary, findings, inputs=dict(network.inputs), notes=list(network.notes), network=network)
+
+
+def _choice(network: Network, policy: Policy) -> dict[str, Any]:
+    try:
+        backend, reason = choose_backend(network.graph_class, prefer=policy)
+    except InputError as error:
+        return {"prefer": policy, "backend": None, "reason": str(error)}
+    return {"prefer": policy, "backend": backend.name, "reason": reason}
+
+
+def describe_plugins() -> Result:
+    found = registry()
+    catalogs: list[Any] = [found.backends, found.strategies, found.readers, found.writers, found.analyses]
+    rows = [
+        (catalog.kind, plugin.name, catalog.providers[plugin.name], plugin.description)
+        for catalog in catalogs
+        for plugin in catalog
+    ]
+    table = pd.DataFrame(rows, columns=["kind", "name", "provider", "description"])
+    return Result({"plugins": table}, headline_rows=range(len(rows)))

@@ -1,0 +1,68 @@
+"""Command-line options made from pydantic models."""
+
+from collections.abc import Collection, Iterator
+from pathlib import Path
+from types import UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+import click
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+
+from resilience.errors import InputError
+
+_SPELLINGS = {"directed": "--directed/--undirected", "columns": "--column", "speeds": "--speed"}
+_METAVARS = {"source": "NODE", "target": "NODE", "columns": "ROLE=NAME", "speeds": "CLASS=KMH"}
+
+
+def flags_for(model: type[BaseModel], skip: Collection[str] = ()) -> list[click.Parameter]:
+    return [_flag(name, field) for name, field in model.model_fields.items() if name not in skip]
+
+
+def _flag(name: str, field: FieldInfo) -> click.Option:
+    spelling = "--" + (field.alias or name).replace("_", "-")
+    kinds = list(_kinds(field.annotation))
+    origins = [get_origin(kind) or kind for kind in kinds]
+    settings: dict[str, Any] = {"help": field.description}
+    if field.is_required():
+        settings["required"] = True
+    elif isinstance(field.default, str | int | float) and field.default is not False:
+        settings["help"] = f"{field.description or ''}  [default: {field.default}]"
+
+    if kinds == [bool]:
+        spelling, settings["default"] = f"{spelling}/--no-{spelling[2:]}", None
+    elif origins == [Literal]:
+        settings["type"] = click.Choice(list(map(str, get_args(kinds[0]))))
+    else:
+        words = {Path: "FILE", int: "N", float: "NUMBER", dict: "KEY=VALUE"}
+        settings["metavar"] = _METAVARS.get(name) or "|".join(
+            dict.fromkeys(words.get(kind, "NAME") for kind in origins)
+        )
+        settings["multiple"] = list in origins or dict in origins
+        if dict in origins:
+            settings["callback"] = _assignments
+    return click.Option([_SPELLINGS.get(name, spelling), name], **settings)
+
+
+def _kinds(annotation: Any) -> Iterator[Any]:
+    """The alternatives of a type, other than None."""
+    if get_origin(annotation) is Annotated:
+        yield from _kinds(get_args(annotation)[0])
+    elif get_origin(annotation) in (Union, UnionType):
+        for alternative in get_args(annotation):
+            yield from _kinds(alternative)
+    elif annotation is not type(None):
+        yield annotation
+
+
+def _assignments(_: click.Context, flag: click.Parameter, texts: tuple[str, ...]) -> dict[str, str] | None:
+    for text in texts:
+        if "=" not in text:
+            raise InputError(f"{flag.opts[0]} takes {flag.metavar}, not {text!r}.")
+    return dict(text.split("=", 1) for text in texts) or None
+
+
+def given(model: type[BaseModel], values: dict[str, Any]) -> dict[str, Any]:
+    """The values that the user gave for the fields of `model`."""
+    chosen = {name: values[name] for name in model.model_fields if values.get(name) not in (None, ())}
+    return {name: list(value) if isinstance(value, tuple) else value for name, value in chosen.items()}

@@ -1,0 +1,65 @@
+"""The `resilience` command."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+import click
+
+import resilience
+from resilience.cli.console import notes_shown, say
+from resilience.errors import InputError, unknown
+
+BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
+
+
+class _Commands(click.Group):
+    """The fixed commands, and one for each installed analysis."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        from resilience.cli.commands import FIXED
+        from resilience.plugin import registry
+
+        return [*FIXED, *(analysis.name for analysis in registry().analyses)]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        from resilience.cli.commands import FIXED, analysis_command
+        from resilience.plugin import registry
+
+        if cmd_name in FIXED:
+            return FIXED[cmd_name]()
+        if cmd_name not in registry().analyses:
+            raise InputError(unknown("command", cmd_name, self.list_commands(ctx)))
+        return analysis_command(registry().analyses[cmd_name])
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120})
+@click.version_option(resilience.__version__, prog_name="resilience")
+def commands() -> None:
+    """What happens when a link or node of a network fails."""
+
+
+def invoke(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit code."""
+    try:
+        with notes_shown():
+            return int(commands.main(arguments, "resilience", standalone_mode=False) or 0)
+    except click.ClickException as error:
+        error.show()
+    except InputError as error:
+        say(f"Error: {error}")
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return PIPE_CLOSED
+    except OSError as error:
+        say(f"Error: {error}")
+    except MemoryError:
+        say("Error: There is not enough memory for this. Use a smaller network or demand, or fewer workers.")
+    except (click.Abort, KeyboardInterrupt):
+        say("Interrupted.")
+        return INTERRUPTED
+    return BAD_INPUT
+
+
+def main() -> None:
+    sys.exit(invoke())

@@ -1,0 +1,76 @@
+"""Opening a file with whichever reader knows it best."""
+
+import logging
+from dataclasses import replace
+from typing import Any
+
+from resilience.errors import InputError, located
+from resilience.io.source import PathLike, Source
+from resilience.network import Demand, Layout, Network, NodeRows, ReadOptions, Table, build_network
+from resilience.plugin import Content, Reader, registry
+from resilience.validation import validated
+
+log = logging.getLogger("resilience")
+
+
+def reader_for(source: Source, content: Content, name: str | None = None) -> Reader:
+    readers = registry().readers
+    if name is not None:
+        return readers[name]
+    matches = [(score, reader) for reader in readers if (score := reader.match(source, content)) is not None]
+    if not matches:
+        what = "folder" if source.path.is_dir() else "file"
+        known = ", ".join(reader.name for reader in readers)
+        raise InputError(f"No reader finds {content} data in this {what}. The formats are: {known}.", source.path)
+    return max(matches, key=lambda match: match[0])[1]
+
+
+def read(
+    path: PathLike,
+    weight: str | None = None,
+    directed: bool | None = None,
+    two_way: bool | None = None,
+    *,
+    nodes: PathLike | None = None,
+    **options: Any,
+) -> Network:
+    """Read a network from any supported file. `nodes` is a table of nodes; `options` are those of `ReadOptions`.
+
+    What had to be assumed is in the network's `notes`, and goes to the `resilience` logger.
+    """
+    given = options | {"weight": weight, "directed": directed, "two_way": two_way}
+    return read_network(path, validated(ReadOptions, given), nodes)
+
+
+def read_network(path: PathLike, options: ReadOptions, nodes: PathLike | None = None) -> Network:
+    source = Source(path, options.encoding)
+    with located(source.path):
+        reader = reader_for(source, "network", options.input_format)
+        rows = reader.network(source, options)
+        more = [read_nodes(source.sibling(nodes), options)] if nodes else []
+        network = build_network(rows, options, *more, format=reader.name, inputs=source.inputs)
+    network = replace(network, notes=(*source.notes, *network.notes))
+    log.info(" ".join([f"Read {source.path.name}: {network}.", *network.notes]))
+    return network
+
+
+def read_nodes(source: Source, options: ReadOptions) -> NodeRows:
+    with located(source.path):
+        return reader_for(source, "nodes").nodes(source, options.model_copy(update={"sheet": None}))
+
+
+def read_demand(path: PathLike, network: Network, *, both_ways: bool = False, **options: Any) -> Demand:
+    """Read volumes between the network's nodes, from a long table, a square matrix or a format's own file."""
+    if path == "uniform":
+        return Demand.uniform(network)
+    checked = validated(ReadOptions, options)
+    source = Source(path, checked.encoding)
+    with located(source.path):
+        demand = Demand.from_rows(reader_for(source, "demand", checked.input_format).demand(source, checked), network)
+    demand = replace(demand, notes=(*source.notes, *demand.notes), inputs=source.inputs)
+    return demand.both_ways() if both_ways else demand
+
+
+def read_table(source: Source, layout: Layout, options: ReadOptions) -> Table:
+    with located(source.path):
+        return reader_for(source, "table").table(source, layout, options)

@@ -1,0 +1,64 @@
+"""The one way to declare compiled code.
+
+Kernels release the GIL, keep IEEE arithmetic (answers contain `inf`) and are cached on disk. They cannot allocate:
+callers pass in every array. That spares them reference counting, and makes them several times quicker to compile.
+They check no bounds, so validate first.
+"""
+
+import hashlib
+import inspect
+import sys
+from collections.abc import Callable
+from functools import cache
+from types import ModuleType
+from typing import Any, TypeVar, cast
+
+import numba
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_compiled_modules: set[str] = set()
+
+
+def kernel(function: F) -> F:
+    """Compile a function that Python calls.
+
+    Numba notices a change only to the kernel's own file, though it bakes in helpers and constants from others. It
+    names cache files after the function, so a fingerprint of all those in the name makes stale code unreachable.
+    """
+    _compiled_modules.add(function.__module__)
+    function.__qualname__ += "_" + _fingerprint(function.__module__)
+    try:
+        return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:  # There is no writable folder for the cache.
+        return cast(F, numba.njit(**_OPTIONS)(function))
+
+
+def helper(function: F) -> F:
+    """Compile a small function that only kernels call, to be inlined into them."""
+    _compiled_modules.add(function.__module__)
+    return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+@cache
+def _fingerprint(module_name: str) -> str:
+    """Digest a module's source with the compiled code, constants and named tuples that it has imported."""
+    module = sys.modules[module_name]
+    parts = [_source(module), _source(sys.modules[__name__])]
+    for name, value in sorted(vars(module).items()):
+        home = value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", None)
+        if home in _compiled_modules and home != module_name:
+            parts.append(_fingerprint(home))
+        if isinstance(value, int | float):
+            parts.append(f"{name}={value}")
+        elif isinstance(value, type) and issubclass(value, tuple):
+            parts.append(f"{value.__module__}.{name}{getattr(value, '_fields', '')}")
+    return hashlib.sha256("\n".join(parts).encode()).hexdigest()[:10]
+
+
+def _source(module: ModuleType) -> str:
+    try:
+        return inspect.getsource(module)
+    except (OSError, TypeError):  # A notebook has no file; numba then keys the cache on the cell.
+        return ""

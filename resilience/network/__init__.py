@@ -1,0 +1,67 @@
+"""Networks, demand, and the rows and tables that they are built from."""
+
+from resilience.network.build import build_network
+from resilience.network.columns import (
+    DEMAND,
+    LINKS,
+    NODES,
+    PAIRS,
+    Layout,
+    demand_rows,
+    describe_links,
+    end_columns,
+    link_rows,
+    node_rows,
+)
+from resilience.network.demand import Demand, find_nodes
+from resilience.network.graph import Graph, Tree, build_graph, group_by
+from resilience.network.graph_class import EXACT_INTEGERS, ROUNDING, GraphClass
+from resilience.network.names import as_keys, as_text, distinct
+from resilience.network.network import Network, Route
+from resilience.network.numbers import is_number, parse_number
+from resilience.network.places import LONGITUDE_LATITUDE, great_circle_km, looks_like_degrees, within_degrees
+from resilience.network.rows import DemandRows, LinkRows, NodeRows, ReadOptions
+from resilience.network.structure import as_igraph, simple_edges, topological_order
+from resilience.network.table import Table
+
+__all__ = [
+    "DEMAND",
+    "EXACT_INTEGERS",
+    "LINKS",
+    "LONGITUDE_LATITUDE",
+    "NODES",
+    "PAIRS",
+    "ROUNDING",
+    "Demand",
+    "DemandRows",
+    "Graph",
+    "GraphClass",
+    "Layout",
+    "LinkRows",
+    "Network",
+    "NodeRows",
+    "ReadOptions",
+    "Route",
+    "Table",
+    "Tree",
+    "as_igraph",
+    "as_keys",
+    "as_text",
+    "build_graph",
+    "build_network",
+    "demand_rows",
+    "describe_links",
+    "distinct",
+    "end_columns",
+    "find_nodes",
+    "great_circle_km",
+    "group_by",
+    "is_number",
+    "link_rows",
+    "looks_like_degrees",
+    "node_rows",
+    "parse_number",
+    "simple_edges",
+    "topological_order",
+    "within_degrees",
+]

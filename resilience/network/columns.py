@@ -1,0 +1,164 @@
+"""What the columns of a table of links, nodes, demand or pairs are usually called, and what they mean."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from resilience.arrays import Array, Floats
+from resilience.errors import InputError, unknown
+from resilience.network.places import LONGITUDE_LATITUDE
+from resilience.network.rows import DemandRows, LinkRows, NodeRows, ReadOptions
+from resilience.network.table import NO, YES, Table, column_key
+
+_ENDS = (
+    "from:to source:target from_node:to_node from_node_id:to_node_id from_id:to_id source_id:target_id u:v tail:head "
+    "src:dst src:dest src:tgt source:destination source:dest origin:destination origin:dest orig:dest o:d "
+    "o_zone_id:d_zone_id o_node_id:d_node_id orig_taz:dest_taz init_node:term_node start_node:end_node start:end "
+    "source_node:target_node node1:node2 node_a:node_b a_node:b_node a:b a_end:z_end a:z fnode:tnode von:nach"
+)
+ENDS = [tuple(pair.split(":")) for pair in _ENDS.split()]
+
+ROLES = {
+    "id": ("link", "link_id", "edge_id", "id"),
+    "oneway": ("oneway", "is_oneway", "directed"),
+    "node": ("node", "node_id", "id", "osmid", "name", "node_name", "label", "router", "site", "city", "zone_id"),
+    "x": ("longitude", "lon", "lng", "long", "x", "x_coord", "easting"),
+    "y": ("latitude", "lat", "y", "y_coord", "northing"),
+    "demand": ("demand", "volume", "trips", "flow", "traffic", "value", "total", "amount", "bandwidth", "weight"),
+}
+
+_NOT_METRICS = {"capacity", "reverse_capacity", "bandwidth", "group", "srlg", "lanes", "key", "osmid", "index", "fid"}
+_NOT_METRICS |= {"unavailability", "mtbf", "mttr", "name", "row", *ROLES["id"], *ROLES["oneway"]}
+_AGAINST = frozenset(["-1", "-1.0", "reverse", "tf"])
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A kind of table."""
+
+    noun: str
+    positional: tuple[str, ...]
+    """The columns of such a table when it has no header."""
+
+    def is_header(self, cells: Iterable[str], named: Mapping[str, str]) -> bool:
+        keys = set(map(column_key, cells))
+        if self.positional[0] == "node":
+            return any(column_key(name) in keys for name in (named.get("node", "node"), *ROLES["node"], *ROLES["x"]))
+        return any({column_key(tail), column_key(head)} <= keys for tail, head in _end_names(named))
+
+
+LINKS = Layout("links", ("from", "to", "weight"))
+DEMAND = Layout("demand", ("from", "to", "demand"))
+PAIRS = Layout("pairs", ("from", "to"))
+NODES = Layout("nodes", ("node", "x", "y"))
+
+
+def _end_names(named: Mapping[str, str]) -> list[tuple[str, str]]:
+    """The user's names for the two ends, then the usual ones: the user's may be meant for another table."""
+    for role in named.keys() - {"from", "to", *ROLES}:
+        raise InputError(unknown("column role", role, ["from", "to", *ROLES]))
+    chosen = [(named.get("from", tail), named.get("to", head)) for tail, head in ENDS]
+    return chosen + [(tail, head) for tail, head in ENDS]
+
+
+def end_columns(table: Table, named: Mapping[str, str]) -> tuple[str, str]:
+    for tail, head in _end_names(named):
+        if (first := table.find(tail)) and (second := table.find(head)) and first != second:
+            return first, second
+    raise InputError(
+        f"No columns name the two ends; the columns are {', '.join(table.columns)}. "
+        "Call them 'from' and 'to', or pass --column from=NAME --column to=NAME.",
+        table.file,
+    )
+
+
+def role_column(table: Table, role: str, named: Mapping[str, str]) -> str | None:
+    return table.require(named[role]) if role in named else table.find(*ROLES[role])
+
+
+def link_rows(table: Table, options: ReadOptions) -> LinkRows:
+    """Interpret a plain table with a row for each link."""
+    for end in options.columns.keys() & {"from", "to"}:
+        table.require(options.columns[end])
+    tail, head = end_columns(table, options.columns)
+    return describe_links(LinkRows(table.names(tail), table.names(head), table), options, used=(tail, head))
+
+
+def describe_links(rows: LinkRows, options: ReadOptions, used: tuple[str, ...] = ()) -> LinkRows:
+    """Fill in ids, directions and possible weights from the columns other than those `used`."""
+    table = rows.table
+    ids, one_way = role_column(table, "id", options.columns), role_column(table, "oneway", options.columns)
+    if ids:
+        rows.ids = table.columns[ids] if table.columns[ids].dtype.kind == "i" else table.text(ids)
+    if one_way:
+        rows.one_way = _directions(table, one_way)
+        if (options.directed or table.find("key", "osmid")) and _lists_both_directions(rows):
+            rows.one_way, rows.per_direction = True, True
+            table.notes.append("Two-way links have a row for each direction, so opposite rows are one link.")
+    taken = {column_key(name) for name in (*used, ids or "", one_way or "", *_NOT_METRICS)}
+    rows.other_metrics = tuple(
+        name
+        for name in table.columns
+        if column_key(name) not in taken and not name.startswith("Unnamed:") and table.is_numeric(name)
+    )
+    return rows
+
+
+def _directions(table: Table, column: str) -> Array:
+    meanings = dict.fromkeys([*YES, "ft"], 1) | dict.fromkeys([*NO, "b"], 0) | dict.fromkeys(_AGAINST, -1)
+    words = [word.lower() for word in table.text(column)]
+    if "b" in words and {"f", "t"} & set(words):  # Both, from, to: here F does not mean false.
+        meanings |= {"f": 1, "t": -1}
+    directions = np.array([meanings.get(word, 2) for word in words], dtype=np.int8)
+    table.refuse(directions == 2, column, "Write yes, no, or -1 for one-way against the row.")
+    return directions
+
+
+def _lists_both_directions(rows: LinkRows) -> bool:
+    two_way = rows.directions() == 0
+    ends = set(zip(map(str, rows.tails[two_way]), map(str, rows.heads[two_way]), strict=True))
+    return any(tail != head for tail, head in ends) and all((head, tail) in ends for tail, head in ends)
+
+
+def node_rows(table: Table, named: Mapping[str, str], names: Array | None = None) -> NodeRows:
+    """Interpret a table with a row for each node."""
+    if names is None:
+        column = role_column(table, "node", named)
+        if column is None:
+            raise InputError(f"No column names the node; the columns are {', '.join(table.columns)}.", table.file)
+        names = table.names(column)
+    nodes = NodeRows(names, table)
+    x, y = role_column(table, "x", named), role_column(table, "y", named)
+    if x and y:
+        nodes.coordinates = np.column_stack([table.numbers(x, required=False), table.numbers(y, required=False)])
+        if column_key(y).startswith("lat"):
+            table.refuse(np.abs(nodes.coordinates[:, 1]) > 90, y, f"That is no latitude. Are {x} and {y} swapped?")
+            nodes.crs = LONGITUDE_LATITUDE
+    if zone := table.find("is_zone", "zone"):
+        nodes.zones = np.array([word.lower() not in NO for word in table.text(zone)], dtype=bool)
+    if no_transit := table.find("no_transit", "overloaded"):
+        nodes.no_transit = table.flags(no_transit)
+    return nodes
+
+
+def demand_rows(table: Table, named: Mapping[str, str]) -> DemandRows:
+    """Interpret a table with a row for each origin and destination."""
+    source, target = end_columns(table, named)
+    return DemandRows(table.names(source), table.names(target), _volumes(table, (source, target), named), table)
+
+
+def _volumes(table: Table, ends: tuple[str, str], named: Mapping[str, str]) -> Floats:
+    column = role_column(table, "demand", named)
+    if column is None:
+        others = [name for name in table.columns if name not in ends and not name.startswith("Unnamed:")]
+        numeric = [name for name in others if table.is_numeric(name) and column_key(name) not in ("id", "index")]
+        if len(numeric) != 1:
+            raise InputError(
+                f"Which column is the demand? The columns are {', '.join(table.columns)}. "
+                "Call it 'demand', or pass --column demand=NAME.",
+                table.file,
+            )
+        column = numeric[0]
+        table.notes.append(f"Took {column!r}, the only number column, as the demand.")
+    return table.numbers(column)

@@ -1,0 +1,229 @@
+"""The network: nodes, links and their arcs, in arrays that never change."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from resilience.arrays import NONE, Array, Bools, Floats, Index, Ints, frozen, where
+from resilience.network.graph import Graph, build_graph
+from resilience.network.graph_class import GraphClass
+from resilience.network.names import Names, as_text
+from resilience.network.table import Table
+from resilience.words import count, number
+
+if TYPE_CHECKING:
+    from resilience.network.demand import Demand
+
+
+class Route(NamedTuple):
+    """A simple path: the names of its nodes, and the positions of its links in input order, from 0."""
+
+    nodes: list[str]
+    links: list[int]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Network:
+    """Build one with `resilience.read` or a `from_` method.
+
+    Link `i` has arc `2 * i`, from `tails[i]` to `heads[i]`, and may have arc `2 * i + 1`, the other way.
+    """
+
+    nodes: Names
+    links: Names
+    tails: Ints
+    heads: Ints
+    weights: Floats
+    """By arc; `inf` if the arc is closed or absent."""
+    arc_slots: Ints
+    """By arc: twice its row of `attributes`, plus 1 if it runs against that row; -1 if the arc is absent."""
+    attributes: Table
+    node_attributes: Table
+    zones: Bools
+    no_transit: Bools
+    coordinates: Floats | None = None
+    """By node, x then y; NaN where unknown."""
+    crs: str | None = None
+    geometry: Array | None = None
+    """By row of `attributes`: the points of its line, or None."""
+    weight_name: str = "weight"
+    unit: str = ""
+    format: str = "arrays"
+    credit: str = ""
+    demand: "Demand | None" = None
+    """The demand that came with the file."""
+    notes: tuple[str, ...] = ()
+    inputs: Mapping[str, str] = field(default_factory=dict)
+    """The SHA-256 of each file that was read."""
+
+    def __post_init__(self) -> None:
+        for array in (self.tails, self.heads, self.weights, self.arc_slots, self.zones, self.no_transit):
+            frozen(array)
+
+    @staticmethod
+    def from_edges(
+        tails: Iterable[Any],
+        heads: Iterable[Any],
+        weights: Iterable[float] | None = None,
+        directed: bool = False,
+        *,
+        two_way: bool | None = None,
+        attributes: Mapping[str, Iterable[Any]] | None = None,
+        zones: Iterable[Any] = (),
+        no_transit: Iterable[Any] = (),
+    ) -> "Network":
+        """One link for each tail and head. Without weights, each link counts 1.
+
+        >>> Network.from_edges([1, "2"], ["2", 3], [1.5, 2]).node_names
+        ('1', '2', '3')
+        """
+        from resilience.network.convert import from_edges
+
+        return from_edges(tails, heads, weights, directed, two_way, attributes or {}, zones, no_transit)
+
+    @staticmethod
+    def from_pandas(
+        frame: Any, source: str | None = None, target: str | None = None, weight: str | None = None, **options: Any
+    ) -> "Network":
+        """Read a DataFrame as a table of links. `options` are those of `resilience.read`."""
+        from resilience.network.convert import from_pandas
+
+        return from_pandas(frame, source, target, weight, options)
+
+    @staticmethod
+    def from_igraph(graph: Any, weight: str | None = None, **options: Any) -> "Network":
+        """Links keep the order of the edges. Nodes are named by their `name` attribute, else by their index."""
+        from resilience.network.convert import from_igraph
+
+        return from_igraph(graph, weight, options)
+
+    @staticmethod
+    def from_networkx(graph: Any, weight: str | None = None, **options: Any) -> "Network":
+        """Any of the four NetworkX classes. Links keep the order of `graph.edges`."""
+        from resilience.network.convert import from_networkx
+
+        return from_networkx(graph, weight, options)
+
+    @staticmethod
+    def from_scipy(matrix: Any, directed: bool = True, **options: Any) -> "Network":
+        """Each stored entry of a square sparse matrix is a link, zeros too. Undirected, mirrored entries are one."""
+        from resilience.network.convert import from_scipy
+
+        return from_scipy(matrix, directed, options)
+
+    def to_igraph(self) -> Any:
+        """An edge for each link if the network is undirected, else for each arc, with `weight` and `link`."""
+        from resilience.network.convert import to_igraph
+
+        return to_igraph(self)
+
+    @property
+    def node_count(self) -> int:
+        return len(self.nodes)
+
+    @property
+    def link_count(self) -> int:
+        return len(self.links)
+
+    @property
+    def node_names(self) -> tuple[str, ...]:
+        return self.nodes.all
+
+    @property
+    def link_ids(self) -> tuple[str, ...]:
+        return self.links.all
+
+    @cached_property
+    def arcs(self) -> Ints:
+        """The arcs that exist, closed ones included."""
+        return frozen(where(self.arc_slots != NONE))
+
+    def arc_ends(self, arcs: Array) -> tuple[Ints, Ints]:
+        ends = np.column_stack([self.tails[arcs >> 1], self.heads[arcs >> 1]])
+        rows = np.arange(len(arcs))
+        return ends[rows, arcs & 1], ends[rows, 1 - (arcs & 1)]
+
+    @cached_property
+    def undirected(self) -> bool:
+        return bool((self.weights[::2] == self.weights[1::2]).all())
+
+    @cached_property
+    def starts(self) -> Ints:
+        """By node: the node of `graph` where routes out of it start.
+
+        A no-transit node is split. It keeps the arcs into it, and an extra node takes the arcs out of it.
+        """
+        starts = np.arange(self.node_count, dtype=np.int32)
+        starts[self.no_transit] = self.node_count + np.arange(self.no_transit.sum())
+        return frozen(starts)
+
+    @cached_property
+    def graph(self) -> Graph:
+        """The open arcs as adjacency arrays."""
+        arcs = where(np.isfinite(self.weights))
+        tails, heads = self.arc_ends(arcs)
+        size = self.node_count + int(self.no_transit.sum())
+        return build_graph(size, self.starts[tails], heads, self.weights[arcs], arcs)
+
+    @cached_property
+    def reverse_graph(self) -> Graph:
+        """`graph` with every arc turned round. Labels still name the arcs as they run in the network."""
+        if self.undirected and not self.no_transit.any():
+            return self.graph._replace(label=frozen(self.graph.label ^ np.int32(1)))
+        return self.graph.reversed()
+
+    @cached_property
+    def graph_class(self) -> GraphClass:
+        return GraphClass(self.graph, self.undirected)
+
+    def with_weights(self, weights: Floats) -> "Network":
+        """A copy with other weights by arc; `inf` closes an arc."""
+        return replace(self, weights=np.where(self.arc_slots == NONE, np.inf, weights))
+
+    def without(self, links: Iterable[Index] = (), nodes: Iterable[Index] = ()) -> "Network":
+        """A copy with these links, and all links of these nodes, closed. Positions stay as they are."""
+        failed = np.zeros(self.node_count, dtype=bool)
+        failed[np.fromiter(nodes, dtype=np.int64)] = True
+        closed = failed[self.tails] | failed[self.heads]
+        closed[np.fromiter(links, dtype=np.int64)] = True
+        return self.with_weights(np.where(np.repeat(closed, 2), np.inf, self.weights))
+
+    def link_rows(self, links: Array) -> Ints:
+        """The first row of `attributes` that describes each link."""
+        return self.arc_slots.take(2 * links) >> 1
+
+    def link_text(self, column: str, links: Array) -> Array:
+        return as_text(self.attributes.columns[column][self.link_rows(links)])
+
+    def link_columns(self, arcs: Array) -> dict[str, Array]:
+        """The columns that identify links in a result, as seen along `arcs`, with `name` if links have one."""
+        tails, heads = self.arc_ends(arcs)
+        columns = {"link": self.links.take(arcs >> 1), "from": self.nodes.take(tails), "to": self.nodes.take(heads)}
+        if name := self.attributes.find("name", "street"):
+            columns["name"] = self.link_text(name, arcs >> 1)
+        return columns
+
+    def describe_arc(self, arc: Index) -> str:
+        """A link as it reads in a sentence: `link 7 (Mannerheimintie, a to b)`."""
+        row = {key: values[0] for key, values in self.link_columns(np.array([arc])).items()}
+        street = f"{row['name']}, " if row.get("name") else ""
+        return f"link {row['link']} ({street}{row['from']} to {row['to']})"
+
+    def amount(self, distance: float) -> str:
+        """A distance as it reads in a sentence, with its unit if that is known."""
+        return f"{number(distance)} {self.unit}".strip()
+
+    def route_along(self, source: Index, arcs: Array) -> Route:
+        return Route([self.nodes[source], *self.nodes.take(self.arc_ends(arcs)[1])], (arcs >> 1).tolist())
+
+    def __str__(self) -> str:
+        one_way = int((self.arc_slots[1::2] == NONE).sum())
+        direction = "undirected" if self.undirected else f"directed, {count(one_way, 'one-way link')}"
+        size = f"{count(self.node_count, 'node')}, {count(self.link_count, 'link')}"
+        return f"{self.format}, {size}, weight {self.weight_name}, {direction}"
+
+    def __repr__(self) -> str:
+        return f"<Network: {self}>"

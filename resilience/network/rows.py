@@ -1,0 +1,85 @@
+"""What readers hand to the core: rows of links, nodes and demand, before any option is applied."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field
+
+from resilience.arrays import Array, Bools, Floats
+from resilience.network.table import Table
+
+METRICS: tuple[str, ...] = (
+    "weight",
+    "cost",
+    "metric",
+    "igp_metric",
+    "travel_time",
+    "time",
+    "free_flow_time",
+    "duration",
+    "minutes",
+)
+METRICS += ("seconds", "length", "distance", "dist", "len", "km", "length_km", "distance_km", "length_m", "miles")
+
+
+class ReadOptions(BaseModel):
+    """How to read a file. Whatever is left out is taken from the file."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+    weight: str | None = Field(None, description="Column to use as the weight; 'hops' counts 1 a link.")
+    directed: bool | None = Field(None, description="Whether a row is a one-way link.")
+    two_way: bool | None = Field(None, description="Whether opposite arcs are paired into one link.")
+    encoding: str | None = Field(None, description="Text encoding of the files, such as cp1250.")
+    decimal: Literal[".", ","] | None = Field(None, description="Decimal mark in tables.")
+    input_format: str | None = Field(None, description="Reader to use for the network, whatever the file looks like.")
+    sheet: str | None = Field(None, description="Sheet or layer that holds the links.")
+    columns: dict[str, str] = Field({}, description="Which column plays which role, such as from=A_NODE.")
+
+
+@dataclass
+class NodeRows:
+    names: Array
+    table: Table
+    coordinates: Floats | None = None
+    crs: str | None = None
+    zones: Bools | None = None
+    no_transit: Bools | None = None
+
+
+@dataclass
+class DemandRows:
+    sources: Array
+    targets: Array
+    volumes: Floats
+    table: Table
+    """Has a row for each volume, to name its line."""
+
+
+@dataclass
+class LinkRows:
+    tails: Array
+    heads: Array
+    table: Table
+    ids: Array | None = None
+    one_way: Array | bool | None = None
+    """For all rows or for each: 1 is one-way, 0 two-way, -1 one-way against the row. None if the file does not say."""
+    per_direction: bool = False
+    """Each direction has its own row, so opposite rows are paired into one link."""
+    pair_by: Array | None = None
+    """Rows pair only if they agree in this."""
+    metrics: tuple[str, ...] = METRICS
+    """The columns to try as the default weight."""
+    other_metrics: tuple[str, ...] = ()
+    """Columns of unknown meaning that could be the weight."""
+    units: Mapping[str, str] = field(default_factory=dict)
+    nodes: NodeRows | None = None
+    """Nodes that the file declares. They keep this order."""
+    demand: DemandRows | None = None
+    geometry: Array | None = None
+    credit: str = ""
+
+    def directions(self) -> Array:
+        return np.broadcast_to(np.asarray(False if self.one_way is None else self.one_way, np.int8), self.table.size)

@@ -1,0 +1,86 @@
+"""The base of every analysis's options, and the options that analyses share."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, model_validator
+
+from resilience.plugin import Policy
+
+
+class Null(str):
+    """YAML's unquoted `null`. It leaves an option unset, except where a name is expected: a node may be called so."""
+
+
+def _in_folder(path: Path, info: ValidationInfo) -> Path:
+    folder = Path((info.context or {}).get("folder", ""))
+    if "\\" in str(path) and not (folder / path).exists():
+        path = Path(str(path).replace("\\", "/"))
+    return folder / path.expanduser()
+
+
+def _spelled(value: object) -> object:
+    return str(value) if isinstance(value, str) or hasattr(value, "__float__") else value
+
+
+def _listed(value: object) -> object:
+    return value if isinstance(value, list) else list(value) if isinstance(value, tuple | set) else [value]
+
+
+File = Annotated[Path, AfterValidator(_in_folder)]
+"""A path, relative to the scenario file."""
+Name = Annotated[str, BeforeValidator(_spelled, json_schema_input_type=str | float | bool)]
+"""A name as spelled: `1` and `"1"` are the same."""
+OneOrMore = BeforeValidator(_listed)
+"""Annotates a list that may be given as its single item."""
+Limits = dict[str, Annotated[float, Field(allow_inf_nan=False)]]
+
+
+class Model(BaseModel):
+    """Unknown keys are errors, `row-minima` is `row_minima`, and an empty value is no value."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, validate_by_name=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _tidy(cls, values: Any) -> Any:
+        if not isinstance(values, dict):
+            return values
+        tidy = {str(key).replace("-", "_"): value for key, value in values.items()}
+        if len(tidy) < len(values):
+            raise ValueError("A key is given twice, once with '-' and once with '_'. Keep one.")
+        unset = {key for key, value in tidy.items() if isinstance(value, Null) and key not in _NAMING_KEYS}
+        return {key: value for key, value in tidy.items() if value is not None and key not in unset}
+
+
+_NAMING_KEYS = ("from", "to", "source", "target", "node", "link", "group")
+
+
+class Options(Model):
+    """Subclass this, and describe each field: the description becomes the command's help."""
+
+    name: Annotated[Name, Field(pattern=r"^\w[\w .+-]{0,79}$")] | None = Field(
+        None, description="Tells two uses of one analysis apart, and names its files."
+    )
+    at_most: Limits = Field({}, description="Upper limit on a figure of the summary.")
+    at_least: Limits = Field({}, description="Lower limit on a figure of the summary.")
+
+
+class SearchOptions(Options):
+    """For an analysis that needs shortest-path trees."""
+
+    backend: str | None = Field(None, description="Shortest-path backend; by default chosen by graph class.")
+    prefer: Policy = Field("speed", description="Choose the backend by measured speed, or by best known bound.")
+
+
+class PipelineOptions(SearchOptions):
+    """For an analysis that needs row minima too."""
+
+    row_minima: str | None = Field(None, description="Row-minima strategy; by default lemma3.")
+
+
+class PairOptions(Options):
+    """For an analysis of one pair of nodes."""
+
+    source: Name = Field(alias="from", description="Where the route starts.")
+    target: Name = Field(alias="to", description="Where it ends.")

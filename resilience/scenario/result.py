@@ -1,0 +1,95 @@
+"""What an analysis returns."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, overload
+
+from resilience.errors import InputError, unknown
+from resilience.network import Network
+
+Figure = float | int | str | bool | None
+
+
+@dataclass(eq=False, repr=False)
+class Result:
+    """An analysis fills in the first fields; the core adds the record of how it was run."""
+
+    tables: dict[str, Any]
+    """DataFrames by name. The first is the main one."""
+    summary: dict[str, Figure] = field(default_factory=dict)
+    findings: list[str] = field(default_factory=list)
+    """A few plain sentences."""
+    broken: list[str] = field(default_factory=list)
+    """A sentence for each limit or check that does not hold. Any makes the command exit with 1."""
+    headline_rows: Sequence[int] | None = None
+    """The rows of the main table that matter most, if they are not the first ones."""
+
+    analysis: str = ""
+    name: str = ""
+    options: dict[str, Any] = field(default_factory=dict)
+    inputs: dict[str, str] = field(default_factory=dict)
+    """The SHA-256 of each file that was read."""
+    plugins: dict[str, str] = field(default_factory=dict)
+    """What ran: the reader, backend and row-minima strategy."""
+    notes: list[str] = field(default_factory=list)
+    """What was read and assumed."""
+    network: Network | None = None
+    """None in a result that was loaded from a file."""
+
+    @property
+    def table(self) -> Any:
+        return next(iter(self.tables.values()))
+
+    def table_named(self, name: str | None) -> Any:
+        if name is not None and name not in self.tables:
+            raise InputError(unknown("table", name, self.tables))
+        return self.table if name is None else self.tables[name]
+
+    def __repr__(self) -> str:
+        return "\n".join([f"<Result of {self.name}>", *self.findings, *self.broken, repr(self.table)])
+
+
+@dataclass(eq=False)
+class Run(Sequence[Result]):
+    """The results of a scenario, by position or by name."""
+
+    results: list[Result]
+    name: str = ""
+    description: str = ""
+
+    @overload
+    def __getitem__(self, key: int | str) -> Result: ...
+    @overload
+    def __getitem__(self, key: slice) -> Sequence[Result]: ...
+    def __getitem__(self, key: int | str | slice) -> Result | Sequence[Result]:
+        if not isinstance(key, str):
+            return self.results[key]
+        named = {result.name: result for result in self.results}
+        if key not in named:
+            raise InputError(unknown("analysis", key, named))
+        return named[key]
+
+    def __len__(self) -> int:
+        return len(self.results)
+
+    def __iter__(self) -> Iterator[Result]:
+        return iter(self.results)
+
+    @property
+    def broken(self) -> list[str]:
+        return [f"{result.name}: {sentence}" for result in self.results for sentence in result.broken]
+
+    def tables(self, only: str | None = None) -> dict[str, Any]:
+        """Every table, or `only` one. A main table takes its result's name; others add their own, as `rank-origins`."""
+        tables = {
+            result.name if table is result.table else f"{result.name}-{name}": table
+            for result in self.results
+            for name, table in result.tables.items()
+        }
+        if only is None:
+            return tables
+        if len(self.results) == 1 and only not in tables:
+            return {only: self.results[0].table_named(only)}
+        if only not in tables:
+            raise InputError(unknown("table", only, tables))
+        return {only: tables[only]}

@@ -1,0 +1,45 @@
+"""Handing results to writers."""
+
+from functools import partial
+from pathlib import Path
+
+from resilience.errors import InputError, unknown
+from resilience.io.write import write_files
+from resilience.plugin import Writer, registry
+from resilience.scenario.result import Run
+
+
+def writer_for(path: Path | None, name: str | None = None) -> Writer:
+    """The named writer, else the one for the file's extension, else the one for the terminal."""
+    writers = registry().writers
+    if name or path is None:
+        return writers[name or "table"]
+    by_suffix = {suffix: writer for writer in writers for suffix in writer.suffixes}
+    if path.suffix.lower() not in by_suffix:
+        raise InputError(unknown("extension", path.suffix, sorted(by_suffix)), path)
+    return by_suffix[path.suffix.lower()]
+
+
+def save_file(run: Run, path: Path, writer: Writer, table: str | None = None) -> None:
+    _spare_inputs(run, [path])
+    write_files(path.parent, {path.name: partial(writer.write, run, table=table)})
+
+
+def save_folder(run: Run, folder: Path) -> list[Path]:
+    """Write what every writer adds to a folder of results."""
+    files = {
+        name: partial(writer.write, part, table=table)
+        for writer in registry().writers
+        for name, part, table in writer.files(run)
+    }
+    paths = [folder / name for name in files]
+    _spare_inputs(run, paths)
+    write_files(folder, files)
+    return paths
+
+
+def _spare_inputs(run: Run, paths: list[Path]) -> None:
+    inputs = {Path(name).resolve() for result in run for name in result.inputs}
+    for path in paths:
+        if path.resolve() in inputs:
+            raise InputError("This file is an input, so it is not overwritten. Choose another place.", path)

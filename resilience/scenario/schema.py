@@ -1,0 +1,78 @@
+"""What a scenario file may say."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field, field_validator
+from pydantic.json_schema import models_json_schema
+
+from resilience.network import ReadOptions
+from resilience.plugin import Policy, registry
+from resilience.scenario.options import File, Model, Name
+
+VERSION = 1
+
+
+def _file_alone(value: object) -> object:
+    return {"file": value} if isinstance(value, str | Path) else value
+
+
+class NetworkSpec(Model, ReadOptions):
+    file: File
+    nodes: File | None = Field(None, description="Table of nodes, with coordinates, zones and other attributes.")
+    unit: str | None = Field(None, description="Unit of the weight, as findings should name it.")
+    credit: str | None = Field(None, description="Who made the data, and under which terms.")
+
+
+class DemandSpec(Model):
+    file: File | None = Field(None, description="Table or matrix of demand, or 'uniform'.")
+    both_ways: bool = Field(False, description="Also send each listed volume back.")
+    sheet: str | None = Field(None, description="Sheet that holds the demand.")
+
+    @field_validator("file", mode="wrap")
+    @classmethod
+    def _keep_uniform(cls, value: Any, handler: Any) -> Any:
+        return Path(value) if value == "uniform" else handler(value)
+
+
+class Scenario(Model):
+    """A network, its demand and groups, and the analyses to run on them."""
+
+    version: int = Field(VERSION, description="Version of the scenario format.")
+    name: Name | None = None
+    description: str = ""
+    network: Annotated[NetworkSpec, BeforeValidator(_file_alone, json_schema_input_type=NetworkSpec | str)]
+    demand: Annotated[DemandSpec, BeforeValidator(_file_alone, json_schema_input_type=DemandSpec | str)] = Field(
+        default_factory=DemandSpec
+    )
+    backend: str | None = Field(None, description="For every analysis that names none.")
+    row_minima: str | None = Field(None, description="For every analysis that names none.")
+    prefer: Policy | None = Field(None, description="For every analysis that names none.")
+    workers: int | None = Field(None, ge=1, le=1024, description="Threads to use; by default all cores.")
+    analyses: list[Any] = Field(min_length=1)
+
+    @field_validator("version")
+    @classmethod
+    def _known_version(cls, version: int) -> int:
+        if not 1 <= version <= VERSION:
+            raise ValueError(f"This release reads version {VERSION}, not {version}. Correct it, or upgrade Resilience.")
+        return version
+
+
+def json_schema() -> dict[str, Any]:
+    """The JSON Schema of a scenario, with the options of every installed analysis."""
+    analyses = list(registry().analyses)
+    models: list[Any] = [Scenario, *(analysis.options for analysis in analyses)]
+    references, schema = models_json_schema([(model, "validation") for model in models])
+    entries = {
+        analysis.name: {
+            "description": analysis.description,
+            "anyOf": [references[analysis.options, "validation"], {"type": "null"}],
+        }
+        for analysis in analyses
+    }
+    scenario = schema["$defs"].pop("Scenario")
+    keyed = {"type": "object", "properties": entries, "additionalProperties": False}
+    bare = {"enum": list(entries)}
+    scenario["properties"]["analyses"]["items"] = {"anyOf": [keyed | {"minProperties": 1, "maxProperties": 1}, bare]}
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **scenario, **schema}

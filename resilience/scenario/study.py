@@ -1,0 +1,82 @@
+"""What an analysis works on."""
+
+import logging
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from resilience.arrays import Ints
+from resilience.io import Source, read_table
+from resilience.network import Demand, Layout, Network, ReadOptions, Table, end_columns, find_nodes
+from resilience.plugin import Strategy
+from resilience.replacement import Searcher, backend_for, strategy_for
+from resilience.scenario.options import PipelineOptions, SearchOptions
+from resilience.sweep import Runner
+
+log = logging.getLogger("resilience")
+
+
+@dataclass(eq=False)
+class Study:
+    """The network, demand and groups, for one analysis. What it asks for here goes on record in its result."""
+
+    network: Network
+    given_demand: Demand | None = None
+    runner: Runner = field(default_factory=Runner)
+    reading: ReadOptions = field(default_factory=ReadOptions)
+    said: set[str] = field(default_factory=set)
+    """The notes already logged, which the analyses of one scenario share."""
+
+    inputs: dict[str, str] = field(default_factory=dict, init=False)
+    plugins: dict[str, str] = field(default_factory=dict, init=False)
+    notes: list[str] = field(default_factory=list, init=False)
+
+    @property
+    def demand(self) -> Demand:
+        """The demand given, else the network file's own, else 1 for each pair of zones or nodes."""
+        demand = self.given_demand or self.network.demand or Demand.uniform(self.network)
+        self.inputs.update(demand.inputs)
+        self.note(*demand.notes)
+        return demand
+
+    def node(self, place: str) -> int:
+        """The position of the node that a user names."""
+        return self.network.nodes.position(place)
+
+    def end_nodes(self, table: Table) -> tuple[Ints, Ints]:
+        """The positions of the two nodes that each row names."""
+        source, target = end_columns(table, self.reading.columns)
+        return find_nodes(self.network, table.names(source), table), find_nodes(
+            self.network, table.names(target), table
+        )
+
+    def searcher(self, options: SearchOptions, network: Network | None = None) -> Searcher:
+        """Trees from the chosen backend, on the study's network or one derived from it."""
+        network = network or self.network
+        backend = backend_for(network, options.backend, options.prefer)
+        self.plugins["backend"] = backend.name
+        return Searcher(network, backend)
+
+    def strategy(self, options: PipelineOptions) -> Strategy:
+        strategy = strategy_for(options.row_minima)
+        self.plugins["row_minima"] = strategy.name
+        return strategy
+
+    def source(self, path: Path) -> Source:
+        source = Source(path, self.reading.encoding)
+        source.inputs = self.inputs
+        return source
+
+    def table(self, path: Path, layout: Layout) -> Table:
+        source = self.source(path)
+        table = read_table(source, layout, self.reading.model_copy(update={"sheet": None}))
+        self.note(*source.notes, *(f"{path.name}: {note}" for note in table.notes))
+        return table
+
+    def note(self, *notes: str) -> None:
+        """Tell the user what was assumed or left out."""
+        for note in notes:
+            if note not in self.notes:
+                self.notes.append(note)
+            if note not in self.said:
+                self.said.add(note)
+                log.info(note)

@@ -1,0 +1,41 @@
+"""Numbers and lists as they read in a sentence."""
+
+import math
+from collections.abc import Sequence
+
+
+def number(value: float) -> str:
+    """Round to about five significant digits, without an exponent at everyday sizes.
+
+    >>> number(1248129.43), number(0.30000000000000004), number(12.0), number(float("inf"))
+    ('1,248,129', '0.3', '12', 'inf')
+    """
+    if not math.isfinite(value) or not 1_000 <= abs(value) < 1e15:
+        return f"{value + 0:.5g}"
+    return f"{value:,.0f}" if abs(value) >= 10_000 else f"{value:,.1f}".removesuffix(".0")
+
+
+def count(amount: float, noun: str) -> str:
+    """`count(1, "link")` is "1 link", and `count(2000, "link")` is "2,000 links"."""
+    return f"{amount:,.0f} {noun}{'' if amount == 1 else 's'}"
+
+
+def listing(items: Sequence[str], most: int = 5, joint: str = "and", total: int = 0) -> str:
+    """Join the first few items. `total` says how many there are, if `items` are only the first.
+
+    >>> listing(["a", "b", "c"]), listing(["a", "b", "c"], most=1)
+    ('a, b and c', 'a and 2 more')
+    """
+    shown = list(items[:most])
+    if rest := max(len(items), total) - len(shown):
+        shown.append(f"{rest:,} more")
+    return "".join(shown) if len(shown) < 2 else f"{', '.join(shown[:-1])} {joint} {shown[-1]}"
+
+
+_CONTROLS = [*range(0x20), *range(0x7F, 0xA0), *range(0x202A, 0x202F), *range(0x2066, 0x206A)]
+_ESCAPES = {code: chr(code).encode("unicode_escape").decode() for code in _CONTROLS}
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, so that a name cannot steer a terminal."""
+    return text.translate(_ESCAPES)

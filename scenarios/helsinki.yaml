@@ -1,0 +1,11 @@
+version: 1
+name: Central Helsinki
+description: Driving times at the speed limit, with one-way streets.
+network:
+  file: data/helsinki-links.csv
+  nodes: data/helsinki-nodes.csv
+  weight: seconds
+  credit: © OpenStreetMap contributors, ODbL
+analyses:
+  # From Bulevardi to Hakaniemi, over the Long Bridge.
+  - detours: {from: 3232054224, to: 945702477}

@@ -1,0 +1,59 @@
+import csv
+import io
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from resilience.cli.main import invoke
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=int(os.environ.get("RESILIENCE_EXAMPLES", 40 if os.environ.get("NUMBA_DISABLE_JIT") else 120)),
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public networks that docs/contributing.md describes."""
+    if not os.environ.get("RESILIENCE_DATA"):
+        pytest.skip("RESILIENCE_DATA is not set")
+    return Path(os.environ["RESILIENCE_DATA"])
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write_file(name, content):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write_file
+
+
+@dataclass
+class Outcome:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def rows(self):
+        return list(csv.DictReader(io.StringIO(self.out)))
+
+
+@pytest.fixture
+def cli(capsys):
+    def run(*arguments):
+        code = invoke(list(map(str, arguments)))
+        return Outcome(code, *capsys.readouterr())
+
+    return run

@@ -1,0 +1,47 @@
+import heapq
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from resilience.heap import new_heap, pop, push
+from resilience.jit import kernel
+
+
+def test_a_kernel_is_rebuilt_when_a_helper_in_another_file_changes(write, tmp_path):
+    write("outer.py", "from resilience.jit import kernel\nfrom inner import f\n@kernel\ndef g():\n    return f()\n")
+    program = "import outer; print(outer.g(), sum(outer.g.stats.cache_hits.values()))"
+    printed = []
+    for value in (1, 1, 22):
+        write("inner.py", f"from resilience.jit import helper\n@helper\ndef f():\n    return {value}\n")
+        environment = os.environ | {"NUMBA_DISABLE_JIT": "0"}
+        printed.append(subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path, env=environment).split())
+    assert printed == [[b"1", b"0"], [b"1", b"1"], [b"22", b"0"]]
+
+
+@kernel
+def replay(heap, steps, popped):
+    size = 0
+    for at, step in enumerate(steps):
+        if step >= 0:
+            size = push(heap, size, step, at)
+        elif size:
+            popped[at] = steps[heap.items[0]]
+            size = pop(heap, size)
+
+
+@pytest.mark.kernels
+@given(st.lists(st.integers(-8, 20), min_size=30, max_size=200))
+def test_the_heap_pops_like_heapq(steps):
+    twin, expected, popped = [], np.full(len(steps), -1.0), np.full(len(steps), -1.0)
+    for at, step in enumerate(steps):
+        if step >= 0:
+            heapq.heappush(twin, step)
+        elif twin:
+            expected[at] = heapq.heappop(twin)
+    replay(new_heap(len(steps)), np.array(steps, dtype=float), popped)
+    assert popped.tolist() == expected.tolist()
