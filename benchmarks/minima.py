@@ -19,8 +19,8 @@ for size in (10**4, 10**5, 10**6, 10**7):
     rows.append([f"{size:,}", *cells, f"{runs[0][0] / sort:.1f}"])
 section(
     "Row minima",
-    "Nanoseconds per row and column, on square matrices with random first rows and log-uniform lengths. The last column "
-    "sets `lemma3` against `numpy.argsort` of the costs, the first step of a method that sorts.",
+    "Nanoseconds per row and column, on square matrices with random first rows and log-uniform lengths. The last "
+    "column sets `lemma3` against `numpy.argsort` of the costs, the first step of a method that sorts.",
     ["rows", "`lemma3`", "`lemma4`", "`brute`", "`lemma3` / argsort"],
     rows,
 )

@@ -10,3 +10,5 @@ demand: {file: data/germany50-demand.csv, both_ways: true}
 analyses:
   - detours: {from: Hamburg, to: Muenchen, at_most: {cut_off: 0}}
   - detours: {name: router-detours, from: Hamburg, to: Muenchen, fail: nodes}
+  - detours: {name: double-cuts, from: Hamburg, to: Muenchen, fail: link-pairs}
+  - routes: {from: Hamburg, to: Muenchen, count: 5}

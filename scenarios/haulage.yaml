@@ -5,3 +5,5 @@ network: {file: data/haulage-links.csv, weight: kwh, directed: true, unit: kWh, 
 analyses:
   - detours: {from: quarry, to: port, routes: true}
   - detours: {name: junctions, from: quarry, to: port, fail: nodes}
+  - routes: {from: quarry, to: port, count: 4}
+  - compare: {from: quarry, to: port}

@@ -9,3 +9,4 @@ network:
 analyses:
   # From Bulevardi to Hakaniemi, over the Long Bridge.
   - detours: {from: 3232054224, to: 945702477}
+  - routes: {from: 3232054224, to: 945702477, count: 3}

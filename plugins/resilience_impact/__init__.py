@@ -7,6 +7,8 @@ from resilience.plugin import Analysis, hookimpl
 
 @hookimpl
 def resilience_analyses() -> list[Analysis[Any]]:
+    from resilience_impact.compare import Compare
     from resilience_impact.detours import Detours
+    from resilience_impact.routes import Routes
 
-    return [Detours()]
+    return [Compare(), Detours(), Routes()]

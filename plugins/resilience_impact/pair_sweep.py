@@ -1,53 +1,132 @@
-"""Replacement paths for many pairs, sharing trees."""
+"""Replacement paths for many pairs, and for second failures."""
 
-from functools import lru_cache
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from resilience.arrays import NONE, Array, Ints
-from resilience.plugin import Strategy
-from resilience.replacement import Failing, ReplacementPaths, Searcher
+from resilience.network import Network, Tree
+from resilience.plugin import Backend, Strategy
+from resilience.replacement import (
+    Failing,
+    NegativePaths,
+    NoRouteError,
+    ReducedPaths,
+    ReplacementPaths,
+    Searcher,
+    has_negative_link,
+)
 from resilience.sweep import Part, Sweep
 
-_ARCS_PER_CHUNK = 20_000_000
+_LINKS_PER_CHUNK = 3_000_000
 _TREE_BYTES = 256 * 2**20
 
 
-class PairSweep(Sweep):
-    """Gives a row for each failure of each pair. Pairs are taken in order of the end that has fewer distinct nodes."""
+@dataclass
+class Pipeline:
+    network: Network
+    backend: Backend
+    strategy: Strategy
+    routes: bool = False
 
+    @property
+    def step(self) -> int:
+        return int(np.clip(_LINKS_PER_CHUNK // self.network.link_count, 1, 256))
+
+
+def packed_routes(routes: Sequence[Ints | None]) -> Part:
+    """Routes end to end, with their sizes; -1 for no route."""
+    arcs = np.concatenate([np.empty(0, np.int32), *(route for route in routes if route is not None)])
+    return {"route": arcs, "route_size": np.array([NONE if r is None else len(r) for r in routes], dtype=np.int32)}
+
+
+def route_columns(network: Network, packed: Part) -> dict[str, Array]:
+    """Packed routes as text."""
+    arcs, sizes = packed["route"], packed["route_size"]
+    (tails, heads), stops = network.arc_ends(arcs), np.cumsum(np.maximum(sizes, 0))
+    names, ids = network.nodes.take(heads), network.links.take(arcs >> 1)
+    nodes, links = np.full(len(sizes), None), np.full(len(sizes), None)
+    for row in np.flatnonzero(sizes > 0):
+        span = slice(stops[row] - sizes[row], stops[row])
+        nodes[row], links[row] = " > ".join([network.nodes[tails[span.start]], *names[span]]), " > ".join(ids[span])
+    return {"route": nodes, "route_links": links}
+
+
+@dataclass
+class PairSweep(Sweep):
+    """A row for each failure of each pair. Pairs that share an end are taken together, and share its tree."""
+
+    pipeline: Pipeline
+    pairs: Ints
+    fail: Failing
+    path: list[str] | None = None
+    workers: int | None = None
     label = "Pairs"
 
-    def __init__(
-        self, searcher: Searcher, strategy: Strategy, pairs: Ints, fail: Failing, routes: bool, workers: int | None
-    ):
-        self.searcher, self.strategy, self.pairs, self.fail, self.routes = searcher, strategy, pairs, fail, routes
-        self.workers = workers if len(pairs) == 1 else 1
-        sources, targets = pairs.T
-        self.order = np.lexsort((targets, sources) if len(set(sources)) <= len(set(targets)) else (sources, targets))
-        self.size, self.step = len(pairs), int(np.clip(_ARCS_PER_CHUNK // (searcher.network.link_count * 2), 1, 256))
+    def __post_init__(self) -> None:
+        self.size, self.step = len(self.pairs), self.pipeline.step
+
+    @cached_property
+    def order(self) -> Array:
+        sources, targets = self.pairs.T
+        return np.lexsort((targets, sources) if len(set(sources)) <= len(set(targets)) else (sources, targets))
 
     def compute(self, items: range) -> Part:
-        searcher = self.searcher
+        trees, solved = self._tree_source(), []
+        before = np.full(len(items), np.inf)
+        routes: list[Ints | None] = []
+        for slot, pair in enumerate(self.order[items.start : items.stop]):
+            try:
+                found = self._solve((int(self.pairs[pair, 0]), int(self.pairs[pair, 1])), trees)
+            except NoRouteError:
+                continue
+            before[slot], failures = found.distance, len(found.distances)
+            solved.append((np.full(failures, pair), found.arcs[:failures], found.distances))
+            routes += map(found.route_arcs, range(failures if self.pipeline.routes else 0))
+        none = np.empty(0, np.int64), np.empty(0, np.int32), np.empty(0)
+        rows = dict(zip(("pair", "arc", "distance"), map(np.concatenate, zip(none, *solved, strict=True)), strict=True))
+        return rows | packed_routes(routes) | {"before": before}
+
+    def _solve(self, ends: tuple[int, int], trees: Callable[[int, int], tuple[Tree, Tree]]) -> ReplacementPaths:
+        network, backend, strategy = self.pipeline.network, self.pipeline.backend, self.pipeline.strategy
+        if has_negative_link(network):
+            return NegativePaths(network, backend, strategy, ends, self.fail, self.path)
+        return ReducedPaths(Searcher(network, backend), strategy, ends, trees(*ends), self.fail, self.path)
+
+    def _tree_source(self) -> Callable[[int, int], tuple[Tree, Tree]]:
+        searcher = Searcher(self.pipeline.network, self.pipeline.backend)
+        if self.size == 1:
+            return lambda source, target: searcher.trees_between(source, target, self.workers)
         room = max(1, _TREE_BYTES // (24 * searcher.network.node_count))
         tree_from, tree_to = lru_cache(room)(searcher.tree_from), lru_cache(room)(searcher.tree_to)
-        rows: dict[str, list[Array]] = {key: [np.empty(0, np.int32)] for key in ("pair", "arc", "route", "route_size")}
-        rows["distance"], before = [np.empty(0)], np.full(len(items), np.inf)
-        for slot, pair in enumerate(self.order[items.start : items.stop]):
-            source, target = self.pairs[pair].tolist()
-            alone = self.size == 1
-            trees = (
-                searcher.trees_between(source, target, self.workers) if alone else (tree_from(source), tree_to(target))
-            )
-            if source != target and trees[0].distances[target] == np.inf:
-                continue
-            found = ReplacementPaths(searcher, self.strategy, (source, target), trees, self.fail)
-            before[slot], failures = found.distance, len(found.distances)
-            rows["pair"].append(np.full(failures, pair, dtype=np.int32))
-            rows["arc"].append(found.arcs[:failures])
-            rows["distance"].append(found.distances)
-            if self.routes:
-                routes = [found.route_arcs(row) for row in range(failures)]
-                rows["route"] += [route for route in routes if route is not None]
-                rows["route_size"].append(np.array([NONE if r is None else len(r) for r in routes], dtype=np.int32))
-        return {key: np.concatenate(parts) for key, parts in rows.items()} | {"before": before}
+        return lambda source, target: (tree_from(source), tree_to(target))
+
+
+@dataclass
+class SecondFailureSweep(Sweep):
+    """For each first failure, the worst link to lose with it: the whole pipeline again, without the first."""
+
+    pipeline: Pipeline
+    pairs: Ints
+    """The pair of each first failure."""
+    arcs: Ints
+    label = "Second failures"
+
+    def __post_init__(self) -> None:
+        self.size, self.step = len(self.arcs), max(1, self.pipeline.step // 16)
+
+    def compute(self, items: range) -> Part:
+        second, distance = np.full(len(items), NONE, dtype=np.int32), np.full(len(items), np.inf)
+        routes: list[Ints | None] = [None] * len(items)
+        for slot, item in enumerate(items):
+            searcher = Searcher(self.pipeline.network.without([self.arcs[item] >> 1]), self.pipeline.backend)
+            ends = int(self.pairs[item, 0]), int(self.pairs[item, 1])
+            trees = searcher.trees_between(*ends, workers=1)
+            if trees[0].distances[ends[1]] < np.inf:
+                found = ReducedPaths(searcher, self.pipeline.strategy, ends, trees, "links")
+                worst = int(found.distances.argmax())
+                second[slot], distance[slot] = found.arcs[worst], found.distances[worst]
+                routes[slot] = found.route_arcs(worst) if self.pipeline.routes else None
+        return {"second": second, "distance": distance} | packed_routes(routes)

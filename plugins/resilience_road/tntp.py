@@ -8,7 +8,16 @@ import numpy as np
 from resilience.arrays import Array
 from resilience.errors import InputError
 from resilience.io import Row, Source, limits, table_of_rows
-from resilience.network import DemandRows, LinkRows, NodeRows, ReadOptions, Table, is_number, looks_like_degrees
+from resilience.network import (
+    DemandRows,
+    LinkRows,
+    NodeRows,
+    ReadOptions,
+    Table,
+    is_number,
+    looks_like_degrees,
+    parse_number,
+)
 from resilience.plugin import Content, Reader
 from resilience.words import number
 
@@ -100,6 +109,7 @@ class Tntp(Reader):
             )
             raise InputError(message, source.path, file.tags["NUMBER OF LINKS"][0])
 
+        _close_undefined_times(table)
         tails, heads = _ids(table, "init_node"), _ids(table, "term_node")
         rows = LinkRows(tails, heads, table, one_way=True, per_direction=True, metrics=("free_flow_time",))
         ids = np.union1d(tails, heads)
@@ -151,6 +161,15 @@ class Tntp(Reader):
         if re.fullmatch(r"\d+\.?\d*", declared) and not np.isclose(float(declared), volumes.sum(), rtol=1e-4):
             table.notes.append(f"The header gives a total of {declared}, but trips add up to {number(volumes.sum())}.")
         return DemandRows(_ids(table, "origin"), _ids(table, "destination"), volumes, table)
+
+
+def _close_undefined_times(table: Table) -> None:
+    """Munich leaves one time empty where length over speed is 0 / 0. Its other links of no length are closed."""
+    if {"free_flow_time", "length", "speed"} <= table.columns.keys():
+        for row in np.flatnonzero(table.columns["free_flow_time"] == ""):
+            if parse_number(table.columns["length"][row]) == parse_number(table.columns["speed"][row]) == 0:
+                table.columns["free_flow_time"][row] = "inf"
+                table.notes.append(table.error(row, "With no time, length or speed, this link was closed.").args[0])
 
 
 def _ids(table: Table, column: str) -> Array:

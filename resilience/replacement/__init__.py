@@ -1,26 +1,28 @@
 """From shortest-path trees to the best route for every failure along a path."""
 
 from resilience.matrix import ConciseMatrix, RowMinima
-from resilience.replacement.paths import (
-    Failing,
-    NoRouteError,
-    ReplacementPaths,
-    replacement_paths,
-    row_minima,
-    strategy_for,
-)
-from resilience.replacement.search import Searcher, backend_for, shortest_path_tree
+from resilience.replacement.answer import Failing, NoRouteError, ReplacementPaths
+from resilience.replacement.negative import NegativePaths, without_negative_links
+from resilience.replacement.paths import replacement_paths, row_minima, strategy_for
+from resilience.replacement.reduced import ReducedPaths
+from resilience.replacement.routes import shortest_routes
+from resilience.replacement.search import Searcher, backend_for, has_negative_link, shortest_path_tree
 
 __all__ = [
     "ConciseMatrix",
     "Failing",
+    "NegativePaths",
     "NoRouteError",
+    "ReducedPaths",
     "ReplacementPaths",
     "RowMinima",
     "Searcher",
     "backend_for",
+    "has_negative_link",
     "replacement_paths",
     "row_minima",
     "shortest_path_tree",
+    "shortest_routes",
     "strategy_for",
+    "without_negative_links",
 ]

@@ -20,9 +20,14 @@ _prepared: WeakKeyDictionary[Network, dict[tuple[Backend, bool], Search]] = Weak
 _preparing = threading.Lock()
 
 
+def has_negative_link(network: Network) -> bool:
+    """Whether the network is undirected and has a negative weight, so that no route is shortest."""
+    return network.undirected and not network.graph_class.non_negative
+
+
 def backend_for(network: Network, name: str | None = None, prefer: Policy = "speed") -> Backend:
     """Choose a backend, after refusing an undirected network with a negative weight."""
-    if network.undirected and not network.graph_class.non_negative:
+    if has_negative_link(network):
         arc = int(network.weights.argmin())
         raise InputError(
             f"The two-way {network.describe_arc(arc)} weighs {number(network.weights[arc])}, so going back and forth "

@@ -62,7 +62,7 @@ class Document:
         elif isinstance(event, yaml.SequenceStartEvent):
             value = []
             while not isinstance(item := next(self._events), yaml.SequenceEndEvent):
-                self._lines[*location, len(value)] = item.start_mark.line + 1
+                self._lines[*location, len(value)] = _line(item)
                 value.append(self._value(item, (*location, len(value))))
         else:
             value = self._mapping(location)
@@ -87,7 +87,7 @@ class Document:
             key = event.value
             if key in mapping:
                 raise self._error(f"The key {key!r} is also on line {self._lines[*location, key]}. Keep one.", event)
-            self._lines[*location, key] = event.start_mark.line + 1
+            self._lines[*location, key] = _line(event)
             mapping[key] = self._value(next(self._events), (*location, key))
         merged = mapping.pop("<<", [])
         for defaults in merged if isinstance(merged, list) else [merged]:
@@ -97,4 +97,8 @@ class Document:
         return mapping
 
     def _error(self, message: str, event: Any) -> InputError:
-        return InputError(message, self.file, event.start_mark.line + 1)
+        return InputError(message, self.file, _line(event))
+
+
+def _line(event: Any) -> int:
+    return int(event.start_mark.line) + 1

@@ -108,7 +108,7 @@ def test_a_long_ring():
 
 
 def test_the_link_matrix_has_an_interval_for_each_arc_across_levels():
-    matrix = link_matrix(replacement_paths(net("r-a a-b b-s r-b:5 a-s:7 r-s:9"), "r", "s")._levels)
+    matrix = link_matrix(replacement_paths(net("r-a a-b b-s r-b:5 a-s:7 r-s:9"), "r", "s").levels)
     assert sorted(zip(matrix.first, matrix.last, matrix.cost, strict=True)) == [(0, 1, 6), (0, 2, 9), (1, 2, 8)]
 
 

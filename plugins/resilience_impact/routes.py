@@ -1,0 +1,52 @@
+"""The shortest few routes between two nodes."""
+
+from itertools import islice
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from resilience.plugin import Analysis
+from resilience.replacement import shortest_routes
+from resilience.scenario import Figure, PairOptions, Result, SearchOptions, Study
+from resilience.words import count
+from resilience_impact.pair_sweep import packed_routes, route_columns
+
+
+class RoutesOptions(SearchOptions, PairOptions):
+    count: int = Field(5, ge=1, le=1_000_000, description="How many routes to find.")
+
+
+class Routes(Analysis[RoutesOptions]):
+    """The k shortest simple routes."""
+
+    name = "routes"
+    options = RoutesOptions
+    summary: ClassVar = {
+        "routes": "How many routes were found; fewer than asked for if there are no more.",
+        "distance": "The length of the shortest.",
+        "worst_distance": "The length of the longest found.",
+    }
+
+    def check(self, study: Study, options: RoutesOptions) -> None:
+        study.node(options.source)
+        study.node(options.target)
+        study.searcher(options)
+
+    def run(self, study: Study, options: RoutesOptions) -> Result:
+        network, source, target = study.network, study.node(options.source), study.node(options.target)
+        routes = shortest_routes(study.searcher(options), source, target)
+        found = sorted(islice(routes, options.count), key=lambda route: route[0])
+        distance, packed = np.array([length for length, _ in found]), packed_routes([arcs for _, arcs in found])
+        columns = {"distance": distance, "extra": distance - distance[0], "links": packed["route_size"]}
+        table = pd.DataFrame(columns | route_columns(network, packed)).fillna({"route": network.nodes[source]})
+
+        summary: dict[str, Figure] = {"routes": len(found), "distance": distance[0], "worst_distance": distance[-1]}
+        between = f"from {network.nodes[source]} to {network.nodes[target]}"
+        findings = [f"The shortest route {between} takes {network.amount(distance[0])}."]
+        if len(found) > 1:
+            findings.append(f"The longest of the best {len(found):,} takes {network.amount(distance[-1])}.")
+        if len(found) < options.count:
+            findings.append(f"The pair has only {count(len(found), 'simple route')}.")
+        return Result({"routes": table}, summary, findings)
