@@ -1,5 +1,6 @@
 """The `resilience` command."""
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -62,4 +63,8 @@ def invoke(arguments: Sequence[str] | None = None) -> int:
 
 
 def main() -> None:
-    sys.exit(invoke())
+    # Imports make a million long-lived objects. Scanning them for cycles, now or at exit, is a quarter of a short run.
+    gc.set_threshold(200_000)
+    code = invoke()
+    gc.freeze()
+    sys.exit(code)

@@ -15,12 +15,12 @@ from tests.naive import ROOT, SCENARIOS
 
 
 @pytest.mark.kernels
-@pytest.mark.parametrize("backend", registry().backends, ids=lambda backend: backend.name)
+@pytest.mark.parametrize("backend", list(registry().backends), ids=lambda backend: backend.name)
 def test_built_in_backends_conform(backend):
     assert check_backend(backend) is None
 
 
-@pytest.mark.parametrize("strategy", registry().strategies, ids=lambda strategy: strategy.name)
+@pytest.mark.parametrize("strategy", list(registry().strategies), ids=lambda strategy: strategy.name)
 def test_built_in_strategies_conform(strategy):
     assert check_strategy(strategy) is None
 
