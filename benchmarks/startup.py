@@ -9,7 +9,7 @@ from benchmarks.common import duration, section, timed
 
 
 def process(*arguments, repeats=5, **environment):
-    command = [sys.executable, *arguments]
+    command, environment = [sys.executable, *arguments], environment | {"PYTHONDONTWRITEBYTECODE": ""}
     return timed(
         lambda: subprocess.run(command, check=True, capture_output=True, env=os.environ | environment), repeats
     )[0]

@@ -12,3 +12,6 @@ analyses:
   - detours: {name: router-detours, from: Hamburg, to: Muenchen, fail: nodes}
   - detours: {name: double-cuts, from: Hamburg, to: Muenchen, fail: link-pairs}
   - routes: {from: Hamburg, to: Muenchen, count: 5}
+  - rank: {at_most: {unserved: 0}}
+  - rank: {name: routers, fail: nodes}
+  - bypass

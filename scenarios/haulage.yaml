@@ -7,3 +7,5 @@ analyses:
   - detours: {name: junctions, from: quarry, to: port, fail: nodes}
   - routes: {from: quarry, to: port, count: 4}
   - compare: {from: quarry, to: port}
+  - rank
+  - bypass

@@ -6,7 +6,12 @@ network:
   nodes: data/helsinki-nodes.csv
   weight: seconds
   credit: © OpenStreetMap contributors, ODbL
+groups:
+  bridges: {where: {bridge: yes}}
 analyses:
   # From Bulevardi to Hakaniemi, over the Long Bridge.
   - detours: {from: 3232054224, to: 945702477}
   - routes: {from: 3232054224, to: 945702477, count: 3}
+  - rank
+  - bypass
+  - outage: {name: bridges-closed, group: bridges}

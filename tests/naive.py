@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from hypothesis import strategies as st
 
-from resilience import Network
+from resilience import Demand, Network
 
 INF = math.inf
 ROOT = Path(__file__).parent.parent
@@ -104,3 +104,15 @@ def cases(draw, kind="mixed", weights=None, most_nodes=9, no_transit=True):
     if no_transit and random.random() < 0.3:
         case.no_transit = set(random.sample(case.nodes, 2))
     return case
+
+
+def random_demand(case, data):
+    """Volumes by pair, from a few pairs to all."""
+    random, share = data.draw(st.randoms(use_true_random=True)), data.draw(st.sampled_from([0.1, 0.4, 1]))
+    pairs = [(a, b) for a in case.nodes[:4] for b in case.nodes if a != b and random.random() < share]
+    return {pair: random.choice([0.5, 1, 7]) for pair in pairs}
+
+
+def demand_of(network, volumes):
+    sources, targets = (network.nodes.find([pair[end] for pair in volumes]) for end in (0, 1))
+    return Demand.of(sources, targets, np.array(list(volumes.values()), dtype=float))

@@ -7,8 +7,11 @@ from resilience.plugin import Analysis, hookimpl
 
 @hookimpl
 def resilience_analyses() -> list[Analysis[Any]]:
+    from resilience_impact.bypass import Bypass
     from resilience_impact.compare import Compare
     from resilience_impact.detours import Detours
+    from resilience_impact.outage import OutageAnalysis
+    from resilience_impact.rank import Rank
     from resilience_impact.routes import Routes
 
-    return [Compare(), Detours(), Routes()]
+    return [Bypass(), Compare(), Detours(), OutageAnalysis(), Rank(), Routes()]

@@ -9,10 +9,8 @@ import pandas as pd
 from resilience.arrays import NONE, Array, Floats, Ints
 from resilience.network import Network
 from resilience.replacement import has_negative_link
-from resilience.scenario import Figure, Result
+from resilience.scenario import Figure, Result, headline_rows
 from resilience.words import count, listing
-
-_HEADLINE_ROWS, _HEADLINE_CUTS = 12, 4
 
 
 @dataclass
@@ -52,7 +50,8 @@ class DetourRows:
             np.maximum.at(worst, self.pair, self.distance)
             tables["pairs"] = pd.DataFrame(ends | {"distance": self.before, "worst_distance": worst, "cut_off": cuts})
         summary = self._summary(columns["node" if self.fail == "nodes" else "link"])
-        return Result(tables, summary, self._findings(), headline_rows=self._headline())
+        headline = headline_rows(np.where(np.isnan(self.extra), self.distance, self.extra))
+        return Result(tables, summary, self._findings(), headline_rows=headline)
 
     def _columns(self) -> dict[str, Array]:
         network, costs = self.network, {"distance": self.distance, "extra": self.extra}
@@ -67,12 +66,6 @@ class DetourRows:
             for key, names in network.link_columns(np.maximum(self.second, 0)).items()
         }
         return {**first, **second, "single_distance": self.alone, **costs}
-
-    def _headline(self) -> list[int]:
-        """A few failures that cut the pair off and the costliest others, in path order."""
-        cuts = self.distance[self.worst_first] == np.inf
-        detours = self.worst_first[~cuts][: _HEADLINE_ROWS - min(_HEADLINE_CUTS, cuts.sum())]
-        return sorted([*self.worst_first[cuts][: _HEADLINE_ROWS - len(detours)], *detours])
 
     def _summary(self, failed: Array) -> dict[str, Figure]:
         longest, known = max(self.before[self.before < np.inf], default=np.inf), not has_negative_link(self.network)

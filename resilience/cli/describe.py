@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from resilience.errors import InputError
-from resilience.network import GraphClass, Network, as_igraph
+from resilience.network import GraphClass, Network, as_igraph, bridges, open_links
 from resilience.plugin import POLICIES, Policy, choose_backend, registry
 from resilience.scenario import Figure, Result, Study
 from resilience.words import count, listing
@@ -14,13 +14,13 @@ from resilience.words import count, listing
 
 def describe_network(study: Study) -> Result:
     network = study.network
-    open_links = np.flatnonzero(np.isfinite(network.weights).reshape(-1, 2).any(axis=1))
-    shape = as_igraph(network.node_count, network.tails[open_links], network.heads[open_links], directed=False)
-    pieces, bridges = shape.connected_components().sizes(), np.sort(open_links[shape.bridges()])
+    links, lone = open_links(network), bridges(network)
+    shape = as_igraph(network.node_count, network.tails[links], network.heads[links], directed=False)
+    pieces = shape.connected_components().sizes()
     facts = {fact: bool(getattr(network.graph_class, fact)) for fact in GraphClass.FACTS}
     summary: dict[str, Figure] = {"nodes": network.node_count, "links": network.link_count, "arcs": len(network.arcs)}
     summary |= {"zones": int(network.zones.sum()), "no_transit": int(network.no_transit.sum())}
-    summary |= {"components": len(pieces), "bridges": len(bridges), "weight": network.weight_name, **facts}
+    summary |= {"components": len(pieces), "bridges": len(lone), "weight": network.weight_name, **facts}
 
     findings = [
         f"{count(network.node_count, 'node')} and {count(network.link_count, 'link')} with "
@@ -29,7 +29,7 @@ def describe_network(study: Study) -> Result:
         + ", ".join(("" if holds else "not ") + fact.replace("_", "-") for fact, holds in facts.items())
         + ".",
         f"{count(len(pieces), 'component')}, the largest of {count(max(pieces), 'node')}; "
-        f"{count(len(bridges), 'bridge')} (links whose loss splits a component).",
+        f"{count(len(lone), 'bridge')} (links whose loss splits a component).",
     ]
     if not network.undirected:
         arcs = np.flatnonzero(np.isfinite(network.weights))
@@ -44,7 +44,7 @@ def describe_network(study: Study) -> Result:
         findings += study.given_demand.notes
     tables = {
         "backends": pd.DataFrame([_choice(network, policy) for policy in POLICIES]),
-        "bridges": pd.DataFrame(network.link_columns(2 * bridges)),
+        "bridges": pd.DataFrame(network.link_columns(2 * lone)),
     }
     return Result(tables, summary, findings, inputs=dict(network.inputs), notes=list(network.notes), network=network)
 

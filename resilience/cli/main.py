@@ -66,5 +66,7 @@ def main() -> None:
     # Imports make a million long-lived objects. Scanning them for cycles, now or at exit, is a quarter of a short run.
     gc.set_threshold(200_000)
     code = invoke()
+    if code == INTERRUPTED:
+        os._exit(code)  # A normal exit would wait for the kernels that are still running.
     gc.freeze()
     sys.exit(code)

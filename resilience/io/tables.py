@@ -68,6 +68,12 @@ def _is_data(cells: list[str], layout: Layout) -> bool:
     return len(cells) == len(layout.positional) == 3 and is_number(cells[-1])
 
 
+def _heads_matrix(sample: list[Row]) -> bool:
+    """Whether the first row names the other rows, after a corner that is no node."""
+    (corner, *labels), rows = sample[0][1], [cells[0] for _, cells in sample[1:]]
+    return len(labels) > 1 and sorted(labels) == sorted(rows) and not is_number(corner)
+
+
 def _fit(sample: list[Row], layout: Layout, options: ReadOptions, separator: str) -> tuple[bool, bool, int]:
     header = _named_header(sample, layout, options)
     width, rows = _usual_width(sample)
@@ -97,7 +103,13 @@ def _header(sample: list[Row], layout: Layout, options: ReadOptions, blank: Tabl
     if len(cells) > limits.COLUMNS:
         raise InputError(f"There are over {limits.COLUMNS:,} columns. Give each record its own line.", blank.file, line)
 
-    if not named and 2 <= len(cells) <= len(layout.positional) and cells[0] and is_number(cells[-1]):
+    if (
+        not named
+        and 2 <= len(cells) <= len(layout.positional)
+        and cells[0]
+        and is_number(cells[-1])
+        and not _heads_matrix(sample[at:])
+    ):
         header, skip = list(layout.positional[: len(cells)]), 0
         blank.notes.append(f"There is no header, so the columns were taken as {', '.join(header)}.")
         return header, skip

@@ -13,9 +13,19 @@ from resilience.network.columns import (
     link_rows,
     node_rows,
 )
+from resilience.network.components import bridges, mainland, open_links
 from resilience.network.demand import Demand, find_nodes
 from resilience.network.graph import Graph, Tree, build_graph, group_by
 from resilience.network.graph_class import EXACT_INTEGERS, ROUNDING, GraphClass
+from resilience.network.groups import (
+    Failures,
+    Group,
+    column_groups,
+    matching_links,
+    matching_rows,
+    named_links,
+    why_no_match,
+)
 from resilience.network.names import as_keys, as_text, distinct
 from resilience.network.network import Network, Route
 from resilience.network.numbers import is_number, parse_number
@@ -34,8 +44,10 @@ __all__ = [
     "ROUNDING",
     "Demand",
     "DemandRows",
+    "Failures",
     "Graph",
     "GraphClass",
+    "Group",
     "Layout",
     "LinkRows",
     "Network",
@@ -47,8 +59,10 @@ __all__ = [
     "as_igraph",
     "as_keys",
     "as_text",
+    "bridges",
     "build_graph",
     "build_network",
+    "column_groups",
     "demand_rows",
     "describe_links",
     "distinct",
@@ -59,9 +73,15 @@ __all__ = [
     "is_number",
     "link_rows",
     "looks_like_degrees",
+    "mainland",
+    "matching_links",
+    "matching_rows",
+    "named_links",
     "node_rows",
+    "open_links",
     "parse_number",
     "simple_edges",
     "topological_order",
+    "why_no_match",
     "within_degrees",
 ]

@@ -1,12 +1,13 @@
 """What the columns of a table of links, nodes, demand or pairs are usually called, and what they mean."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from resilience.arrays import Array, Floats
 from resilience.errors import InputError, unknown
+from resilience.network.names import as_keys
 from resilience.network.places import LONGITUDE_LATITUDE
 from resilience.network.rows import DemandRows, LinkRows, NodeRows, ReadOptions
 from resilience.network.table import NO, YES, Table, column_key
@@ -143,9 +144,39 @@ def node_rows(table: Table, named: Mapping[str, str], names: Array | None = None
 
 
 def demand_rows(table: Table, named: Mapping[str, str]) -> DemandRows:
-    """Interpret a table with a row for each origin and destination."""
+    """Interpret a table with a row for each origin and destination, or a matrix with a row for each origin."""
+    if (not DEMAND.is_header(table.columns, named) or _is_square(table)) and (labels := _matrix_columns(table)):
+        return _matrix_rows(table, labels)
     source, target = end_columns(table, named)
     return DemandRows(table.names(source), table.names(target), _volumes(table, (source, target), named), table)
+
+
+def _matrix_columns(table: Table) -> list[str]:
+    """The columns after the first, if most of them are named like a row."""
+    corner, *labels = table.columns
+    labels = [name for name in labels if not name.startswith("Unnamed:") or any(table.text(name))]
+    return labels if 2 * len(set(labels) & set(table.text(corner))) > len(labels) else []
+
+
+def _is_square(table: Table) -> bool:
+    """Nodes named `a` and `b`, or `u` and `v`, make a matrix's header look like that of a long table."""
+    corner, *labels = table.columns
+    return len(labels) == table.size and set(labels) == set(table.text(corner))
+
+
+def _matrix_rows(table: Table, labels: list[str]) -> DemandRows:
+    origins = table.names(next(iter(table.columns)))
+    volumes = np.empty((table.size, len(labels)))
+    for at, label in enumerate(labels):
+        cells = table.columns[label]
+        volumes[:, at] = table.numbers(label, ~np.isin(cells, ["", "-"]) if cells.dtype == object else True)
+    lines = None if table.lines is None else np.repeat(table.lines, len(labels))
+    cells_table = replace(table, columns={}, size=volumes.size, lines=lines)
+    table.notes.append("Read the demand as a matrix, from each row to each column.")
+    volumes[np.isnan(volumes)] = 0
+    return DemandRows(
+        np.repeat(origins, len(labels)), np.tile(as_keys(labels), table.size), volumes.ravel(), cells_table
+    )
 
 
 def _volumes(table: Table, ends: tuple[str, str], named: Mapping[str, str]) -> Floats:

@@ -58,6 +58,17 @@ class Searcher:
             backward = pool.submit(self.tree_to, target)
             return self.tree_from(source), backward.result()
 
+    def potentials(self) -> Floats:
+        """By node of the graph: the least distance to it from anywhere. Reduced by these, no weight is negative."""
+        graph = self.network.graph
+        size = graph.node_count
+        tails, heads = np.append(graph.tail, np.full(size, size)), np.append(graph.head, np.arange(size))
+        rooted = build_graph(size + 1, tails, heads, np.append(graph.weight, np.zeros(size)))
+        try:
+            return prepare(self.backend, rooted)(size).distances[:size]
+        except NegativeCycleError as cycle:
+            raise self._named(graph.label[cycle.arcs]) from None
+
     def prepared(self, reverse: bool = False) -> Search:
         network = self.network
         with _preparing:
@@ -79,14 +90,17 @@ class Searcher:
         try:
             return self.prepared(reverse)(root)
         except NegativeCycleError as cycle:
-            network = self.network
-            arcs = network.reverse_graph.label[cycle.arcs[::-1]] if reverse else network.graph.label[cycle.arcs]
-            route = network.route_along(network.arc_ends(arcs)[0][0], arcs)
-            raise InputError(
-                f"The negative cycle {' > '.join(route.nodes)} (links {', '.join(network.links.take(arcs >> 1))}) "
-                f"weighs {number(network.weights[arcs].sum())}, so no route is shortest. Correct one of its weights.",
-                network.attributes.file,
-            ) from None
+            graph = self.network.reverse_graph if reverse else self.network.graph
+            raise self._named(graph.label[cycle.arcs[::-1] if reverse else cycle.arcs]) from None
+
+    def _named(self, cycle: Ints) -> InputError:
+        network = self.network
+        route = network.route_along(network.arc_ends(cycle)[0][0], cycle)
+        return InputError(
+            f"The negative cycle {' > '.join(route.nodes)} (links {', '.join(network.links.take(cycle >> 1))}) "
+            f"weighs {number(network.weights[cycle].sum())}, so no route is shortest. Correct one of its weights.",
+            network.attributes.file,
+        )
 
 
 def prepare(backend: Backend, graph: Graph) -> Search:

@@ -1,7 +1,17 @@
 """Scenarios, the options and study that an analysis receives, and the result that it returns."""
 
-from resilience.scenario.options import File, Name, OneOrMore, Options, PairOptions, PipelineOptions, SearchOptions
-from resilience.scenario.result import Figure, Result, Run
+from resilience.scenario.options import (
+    File,
+    GroupingOptions,
+    Name,
+    OneOrMore,
+    Options,
+    PairOptions,
+    PipelineOptions,
+    SearchOptions,
+)
+from resilience.scenario.outages import Outage, OutageOptions
+from resilience.scenario.result import Figure, Result, Run, headline_rows
 from resilience.scenario.running import analyze, run
 from resilience.scenario.saved import load_results, records, to_json
 from resilience.scenario.study import Study
@@ -9,9 +19,12 @@ from resilience.scenario.study import Study
 __all__ = [
     "Figure",
     "File",
+    "GroupingOptions",
     "Name",
     "OneOrMore",
     "Options",
+    "Outage",
+    "OutageOptions",
     "PairOptions",
     "PipelineOptions",
     "Result",
@@ -19,6 +32,7 @@ __all__ = [
     "SearchOptions",
     "Study",
     "analyze",
+    "headline_rows",
     "load_results",
     "records",
     "run",

@@ -84,3 +84,9 @@ class PairOptions(Options):
 
     source: Name = Field(alias="from", description="Where the route starts.")
     target: Name = Field(alias="to", description="Where it ends.")
+
+
+class GroupingOptions(Options):
+    """For an analysis that can fail groups."""
+
+    group_by: str | None = Field(None, description="Link column whose values are the groups, such as a street's name.")

@@ -4,10 +4,22 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, overload
 
+import numpy as np
+
+from resilience.arrays import Floats
 from resilience.errors import InputError, unknown
 from resilience.network import Network
 
 Figure = float | int | str | bool | None
+_HEADLINE_ROWS, _HEADLINE_CUTS = 12, 4
+
+
+def headline_rows(extra: Floats) -> list[int]:
+    """A few rows that are infinite and the largest others, in the table's order."""
+    worst_first = np.argsort(-extra, kind="stable")
+    cuts = extra[worst_first] == np.inf
+    others = worst_first[~cuts][: _HEADLINE_ROWS - min(_HEADLINE_CUTS, cuts.sum())]
+    return sorted([*worst_first[cuts][: _HEADLINE_ROWS - len(others)], *others])
 
 
 @dataclass(eq=False, repr=False)

@@ -1,5 +1,6 @@
 """Running a scenario, or one analysis."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from resilience.network import Demand, Network, ReadOptions
 from resilience.plugin import Policy, registry
 from resilience.scenario.document import Document
 from resilience.scenario.options import Null
+from resilience.scenario.outages import GroupSpec, resolve_group
 from resilience.scenario.result import Result, Run
 from resilience.scenario.schema import DemandSpec, NetworkSpec, Scenario
 from resilience.scenario.steps import Step
@@ -26,11 +28,12 @@ def analyze(
     workers: int | None = None,
     *,
     both_ways: bool = False,
+    groups: Mapping[str, Mapping[str, Any]] | None = None,
     **options: Any,
 ) -> Result:
     """Run any installed analysis, with its options. `from` and `to` are `source` and `target` here.
 
-    `demand` is a `Demand`, a path or "uniform".
+    `demand` is a `Demand`, a path or "uniform". `groups` are written as in a scenario.
 
     >>> network = Network.from_edges("aba", "bcc", [1, 1, 5])
     >>> analyze("detours", network, source="a", target="c").table["extra"].tolist()
@@ -45,6 +48,7 @@ def analyze(
     elif both_ways:
         demand = demand.both_ways()
     study = Study(network, demand, Runner(workers))
+    _add_groups(study, {name: validated(GroupSpec, spec) for name, spec in (groups or {}).items()})
     return run_steps([Step(plugin, checked, checked.name or analysis)], study)[0]
 
 
@@ -73,6 +77,7 @@ def run(
     for position in range(len(scenario.analyses)):
         steps.append(_step(scenario, position, overrides, document, steps))
     study = open_study(scenario.network, scenario.demand, Runner(workers or scenario.workers, **running))
+    _add_groups(study, scenario.groups, document)
     return Run(run_steps(steps, study), scenario.name or Path(path).stem, scenario.description)
 
 
@@ -109,6 +114,15 @@ def open_study(spec: NetworkSpec, demand: DemandSpec, runner: Runner) -> Study:
     return Study(network, load_demand(demand, network, spec), runner, spec)
 
 
+def _add_groups(study: Study, specs: Mapping[str, GroupSpec], document: Document | None = None) -> None:
+    for name, spec in specs.items():
+        try:
+            study.given_groups[str(name)] = resolve_group(study, spec)
+        except InputError as error:
+            place = document.place(("groups", name)) if document and not error.file else (error.file, error.line)
+            raise InputError(f"In the group {name!r}: {error.cause}", *place) from None
+
+
 def load_demand(spec: DemandSpec, network: Network, reading: ReadOptions) -> Demand | None:
     demand = network.demand
     if spec.file:
@@ -120,5 +134,5 @@ def load_demand(spec: DemandSpec, network: Network, reading: ReadOptions) -> Dem
 
 def run_steps(steps: list[Step], study: Study) -> list[Result]:
     for step in steps:
-        step.check(replace(study))
-    return [step.run(replace(study)) for step in steps]
+        step.check(study.fresh())
+    return [step.run(study.fresh()) for step in steps]

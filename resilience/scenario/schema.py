@@ -9,6 +9,7 @@ from pydantic.json_schema import models_json_schema
 from resilience.network import ReadOptions
 from resilience.plugin import Policy, registry
 from resilience.scenario.options import File, Model, Name
+from resilience.scenario.outages import GroupSpec
 
 VERSION = 1
 
@@ -45,6 +46,7 @@ class Scenario(Model):
     demand: Annotated[DemandSpec, BeforeValidator(_file_alone, json_schema_input_type=DemandSpec | str)] = Field(
         default_factory=DemandSpec
     )
+    groups: dict[str, GroupSpec] = Field({}, description="Links and nodes that fail together, by name.")
     backend: str | None = Field(None, description="For every analysis that names none.")
     row_minima: str | None = Field(None, description="For every analysis that names none.")
     prefer: Policy | None = Field(None, description="For every analysis that names none.")

@@ -1,15 +1,27 @@
 """What an analysis works on."""
 
 import logging
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from resilience.arrays import Ints
+from resilience.errors import InputError
 from resilience.io import Source, read_table
-from resilience.network import Demand, Layout, Network, ReadOptions, Table, end_columns, find_nodes
+from resilience.network import (
+    Demand,
+    Group,
+    Layout,
+    Network,
+    ReadOptions,
+    Table,
+    column_groups,
+    end_columns,
+    find_nodes,
+)
 from resilience.plugin import Strategy
 from resilience.replacement import Searcher, backend_for, strategy_for
-from resilience.scenario.options import PipelineOptions, SearchOptions
+from resilience.scenario.options import GroupingOptions, PipelineOptions, SearchOptions
+from resilience.scenario.outages import Outage, OutageOptions, resolve_outage
 from resilience.sweep import Runner
 
 log = logging.getLogger("resilience")
@@ -23,12 +35,19 @@ class Study:
     given_demand: Demand | None = None
     runner: Runner = field(default_factory=Runner)
     reading: ReadOptions = field(default_factory=ReadOptions)
+    given_groups: dict[str, Group] = field(default_factory=dict)
     said: set[str] = field(default_factory=set)
     """The notes already logged, which the analyses of one scenario share."""
 
     inputs: dict[str, str] = field(default_factory=dict, init=False)
     plugins: dict[str, str] = field(default_factory=dict, init=False)
     notes: list[str] = field(default_factory=list, init=False)
+
+    def fresh(self) -> "Study":
+        """A copy for one analysis, whose record starts with what reading the groups put there."""
+        copy = replace(self)
+        copy.inputs, copy.notes = dict(self.inputs), list(self.notes)
+        return copy
 
     @property
     def demand(self) -> Demand:
@@ -38,6 +57,24 @@ class Study:
         self.note(*demand.notes)
         return demand
 
+    @property
+    def groups(self) -> dict[str, Group]:
+        """The groups given, and those that the network's `group` or `srlg` column names. Namesakes are one group."""
+        groups = column_groups(self.network)
+        return groups | {name: Group.union([own, groups.get(name, own)]) for name, own in self.given_groups.items()}
+
+    def groups_to_fail(self, options: GroupingOptions) -> dict[str, Group]:
+        groups = column_groups(self.network, options.group_by) if options.group_by else self.groups
+        if not groups:
+            raise InputError(
+                "There are no groups. Define them in a scenario, give the links a 'group' or 'srlg' column, "
+                "or pass --group-by with a column that has values."
+            )
+        return groups
+
+    def outage(self, options: OutageOptions) -> Outage:
+        return resolve_outage(self, options)
+
     def node(self, place: str) -> int:
         """The position of the node that a user names."""
         return self.network.nodes.position(place)
@@ -45,9 +82,8 @@ class Study:
     def end_nodes(self, table: Table) -> tuple[Ints, Ints]:
         """The positions of the two nodes that each row names."""
         source, target = end_columns(table, self.reading.columns)
-        return find_nodes(self.network, table.names(source), table), find_nodes(
-            self.network, table.names(target), table
-        )
+        sources, targets = (find_nodes(self.network, table.names(end), table) for end in (source, target))
+        return sources, targets
 
     def searcher(self, options: SearchOptions, network: Network | None = None) -> Searcher:
         """Trees from the chosen backend, on the study's network or one derived from it."""

@@ -1,5 +1,8 @@
 """Every failure against a whole demand, in chunks."""
 
+from resilience.sweep.candidates import Candidates, ranked
+from resilience.sweep.impacts import MEASURES
+from resilience.sweep.origins import ImpactSweep, searches_per_chunk
 from resilience.sweep.runner import Part, Runner, Sweep
 
-__all__ = ["Part", "Runner", "Sweep"]
+__all__ = ["MEASURES", "Candidates", "ImpactSweep", "Part", "Runner", "Sweep", "ranked", "searches_per_chunk"]

@@ -84,15 +84,13 @@ class Runner:
         return tally.total()
 
     def _on_threads(self, sweep: Sweep, chunks: range) -> Generator[Part, None, None]:
+        """Even one worker gets its own thread, which leaves this one free to notice Ctrl-C."""
         workers = self.workers or core_count()
-        if workers == 1 or len(chunks) == 1:
-            yield from map(sweep.chunk, chunks)
-            return
         pool = ThreadPoolExecutor(workers)
         try:
             yield from in_order((pool.submit(sweep.chunk, chunk) for chunk in chunks), 2 * workers)
         finally:
-            pool.shutdown(cancel_futures=True)
+            pool.shutdown(wait=False, cancel_futures=True)
 
 
 def in_order(futures: Iterator[Future[Part]], window: int) -> Iterator[Part]:

@@ -1,0 +1,79 @@
+"""The shortest way round an arc's link: a search from each end, which stops when they meet or either runs out."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from resilience.arrays import Floats, Index, Ints, ints
+from resilience.heap import Heap, clear, new_heap, pop, push
+from resilience.jit import helper, kernel
+from resilience.network import Graph, Network
+from resilience.sweep import Part, Sweep
+
+
+class _Front(NamedTuple):
+    """A node's distance counts only if its stamp is the search's."""
+
+    graph: Graph
+    distances: Floats
+    stamps: Ints
+    heap: Heap
+
+
+@dataclass
+class BypassSweep(Sweep):
+    """A `distance` for each of `arcs`. Weights must not be negative."""
+
+    network: Network
+    arcs: Ints
+    label = "Bypasses"
+
+    def __post_init__(self) -> None:
+        self.size, self.step = len(self.arcs), max(4096, self.network.node_count // 200)
+
+    def compute(self, items: range) -> Part:
+        network, arcs = self.network, self.arcs[items.start : items.stop]
+        ahead, behind = (
+            _Front(graph, np.empty(graph.node_count), ints(graph.node_count), new_heap(graph.arc_count + 1))
+            for graph in (network.graph, network.reverse_graph)
+        )
+        (tails, heads), distances = network.arc_ends(arcs), np.empty(len(arcs))
+        _bypass_each(ahead, behind, network.starts[tails], heads, arcs >> 1, distances)
+        return {"distance": distances}
+
+
+@kernel
+def _bypass_each(ahead: _Front, behind: _Front, sources: Ints, targets: Ints, links: Ints, distances: Floats) -> None:
+    for stamp in range(len(links)):
+        ahead_size, behind_size = _start(ahead, sources[stamp], stamp), _start(behind, targets[stamp], stamp)
+        best, turn = np.inf, 0
+        while ahead.heap.keys[0] + behind.heap.keys[0] < best:
+            if turn & 1:  # Taking turns bounds the work by twice the smaller side of a dead end.
+                behind_size, best = _advance(behind, ahead, behind_size, links[stamp], stamp, best)
+            else:
+                ahead_size, best = _advance(ahead, behind, ahead_size, links[stamp], stamp, best)
+            turn += 1
+        distances[stamp] = best
+
+
+@helper
+def _start(front: _Front, node: Index, stamp: int) -> int:
+    front.distances[node], front.stamps[node] = 0.0, stamp
+    return push(front.heap, clear(front.heap), 0.0, node)
+
+
+@helper
+def _advance(front: _Front, other: _Front, size: int, link: Index, stamp: int, best: float) -> tuple[int, float]:
+    graph, settled, node = front.graph, front.heap.keys[0], front.heap.items[0]
+    size = pop(front.heap, size)
+    if settled > front.distances[node]:
+        return size, best
+    for arc in range(graph.first_out[node], graph.first_out[node + 1]):
+        head, distance = graph.head[arc], settled + graph.weight[arc]
+        if graph.label[arc] >> 1 != link and (front.stamps[head] != stamp or distance < front.distances[head]):
+            front.distances[head], front.stamps[head] = distance, stamp
+            size = push(front.heap, size, distance, head)
+            if other.stamps[head] == stamp:
+                best = min(best, distance + other.distances[head])
+    return size, best

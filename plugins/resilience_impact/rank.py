@@ -1,0 +1,138 @@
+"""Every link, node or group, ranked by what its failure does to the whole demand."""
+
+from typing import ClassVar, Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from resilience.arrays import Array, Floats
+from resilience.network import Failures
+from resilience.plugin import Analysis
+from resilience.scenario import Figure, GroupingOptions, Result, SearchOptions, Study
+from resilience.sweep import MEASURES, Candidates, ImpactSweep, Part, ranked
+from resilience.words import count, number
+
+
+class RankOptions(GroupingOptions, SearchOptions):
+    fail: Literal["links", "nodes", "groups"] = Field("links", description="What fails, one at a time.")
+    connectors: bool = Field(False, description="Also rank no-transit zones and their links, which are not roads.")
+    sample: int | None = Field(None, ge=2, description="Estimate from this many random origins.")
+    seed: int = Field(0, ge=0, description="Seed of that sample.")
+
+
+class Rank(Analysis[RankOptions]):
+    """Which links, nodes or groups matter most to the demand."""
+
+    name = "rank"
+    options = RankOptions
+    summary: ClassVar = {
+        "demand": "The demand that has a route with nothing failed.",
+        "total_cost": "Demand times distance with nothing failed.",
+        "unroutable": "The demand with no route to begin with.",
+        "within_zone": "The demand from a node to itself.",
+        "failures": "How many failures were ranked.",
+        "cut_off": "How many of them leave demand unserved.",
+        "flow": "The most demand that one failure touches.",
+        "extra_cost": "The most that one failure adds to the total cost.",
+        "unserved": "The most demand that one failure cuts off.",
+        "worst_by_flow": "The link, node or group with that flow.",
+        "worst_by_extra_cost": "The one with that extra cost.",
+        "worst_by_unserved": "The one that cuts off that demand.",
+    }
+
+    def check(self, study: Study, options: RankOptions) -> None:
+        _sweep(study, options)
+
+    def run(self, study: Study, options: RankOptions) -> Result:
+        (sweep, candidates), network, demand = _sweep(study, options), study.network, study.demand
+        found = study.runner.run(sweep)
+        scale = len(demand.origins) / max(sweep.size, 1)
+        measures = MEASURES if options.fail == "nodes" or found["totals"][:, -1].any() else MEASURES[:-1]
+        columns = dict(zip(measures, scale * found["totals"].T, strict=False))
+        if options.sample:
+            errors = _standard_errors(found, sweep.size, len(demand.origins))
+            columns |= {f"{name}_error": error for name, error in zip(measures, errors.T, strict=False)}
+        order = ranked(candidates.positions, columns)
+        table = pd.DataFrame(candidates.columns(order) | {name: values[order] for name, values in columns.items()})
+
+        summary: dict[str, Figure] = {
+            "demand": scale * found["routed"].sum(),
+            "total_cost": scale * found["cost"].sum(),
+        }
+        summary |= {"unroutable": scale * found["unroutable"].sum(), "within_zone": demand.within_zone}
+        summary |= {"failures": len(order), "cut_off": int((table["unserved"] > 0).sum())}
+        worst = {name: order[table[name].argmax()] for name in MEASURES[:-1] if (table[name] > 0).any()}
+        for name in MEASURES[:-1]:
+            summary[name] = columns[name][worst[name]] if name in worst else 0.0
+            summary[f"worst_by_{name}"] = candidates.names(np.array([worst[name]]))[0] if name in worst else None
+
+        origins = {
+            "node": network.nodes.take(demand.origins[sweep.chosen]),
+            "demand": found["routed"],
+            "cost": found["cost"],
+            "worst_failure": candidates.names(found["worst"].astype(np.int64)),
+            "extra_cost": found["worst_extra"],
+            "unserved": found["worst_unserved"],
+        }
+        exposure = pd.DataFrame(origins).iloc[ranked(np.arange(sweep.size), origins)].reset_index(drop=True)
+        findings = _findings(study, candidates, summary, worst)
+        if options.sample and scale > 1:
+            findings.insert(0, f"These are estimates from {sweep.size:,} of {count(len(demand.origins), 'origin')}.")
+        if pairs := scale * found["unroutable_pairs"].sum():
+            lost = f"{number(scale * found['unroutable'].sum())} of demand, over {count(pairs, 'pair')},"
+            findings.append(f"{lost} has no route to begin with, and is left out.")
+        return Result({"rank": table, "origins": exposure}, summary, findings, headline_rows=_headline(table))
+
+
+def _sweep(study: Study, options: RankOptions) -> tuple[ImpactSweep, Candidates]:
+    network, origins = study.network, len(study.demand.origins)
+    groups = study.groups_to_fail(options) if options.fail == "groups" else {}
+    candidates = Candidates(network, options.fail, groups, options.connectors)
+    if left_out := int((~candidates.wanted).sum()):
+        what = count(left_out, "connector" if options.fail == "links" else "no-transit zone")
+        study.note(f"Left {what} out of the ranking; --connectors includes them.")
+    sample = None
+    if options.sample:
+        sample = np.sort(np.random.default_rng(options.seed).permutation(origins)[: options.sample])
+    failing = Failures.of(network, groups.values()) if groups else candidates.wanted
+    return ImpactSweep(study.searcher(options), study.demand, failing, options.fail == "nodes", sample), candidates
+
+
+def _standard_errors(found: Part, drawn: int, origins: int) -> Floats:
+    """Of a total that is estimated from a simple random sample, drawn without replacement."""
+    if drawn == origins:
+        return np.zeros_like(found["totals"])
+    variance = np.maximum(found["squares"] - found["totals"] ** 2 / drawn, 0) / (drawn - 1)
+    return np.asarray(origins * np.sqrt((1 - drawn / origins) * variance / drawn))
+
+
+def _headline(table: pd.DataFrame) -> list[int]:
+    """The first rows would all be dead ends, so show the costliest detours as well."""
+    costliest: Array = np.argsort(-table["extra_cost"].to_numpy(), kind="stable")
+    return sorted(list(dict.fromkeys([*range(min(6, (table["unserved"] > 0).sum())), *costliest[:12].tolist()]))[:12])
+
+
+def _findings(study: Study, candidates: Candidates, summary: dict[str, Figure], worst: dict[str, int]) -> list[str]:
+    figure = {key: float(value) for key, value in summary.items() if isinstance(value, int | float)}
+    amount, noun = study.network.amount, candidates.noun
+    findings = [
+        f"Ranked {count(figure['failures'], noun)} against a demand of {number(figure['demand'])}, "
+        f"whose routes total {amount(figure['total_cost'])}."
+    ]
+    if "unserved" in worst:
+        findings.append(
+            f"Losing {candidates.describe(worst['unserved'])} cuts off the most demand: {number(figure['unserved'])} "
+            f"({figure['unserved'] / figure['demand']:.1%}). In all, {count(figure['cut_off'], noun)} can cut some off."
+        )
+    else:
+        findings.append(f"No single {noun} cuts off any {'demand' if noun == 'link' else 'through demand'}.")
+    if "extra_cost" in worst:
+        share = f" ({figure['extra_cost'] / figure['total_cost']:.1%})" if figure["total_cost"] > 0 else ""
+        failure = candidates.describe(worst["extra_cost"])
+        findings.append(f"Losing {failure} adds the most in detours: {amount(figure['extra_cost'])}{share}.")
+    if "flow" in worst:
+        findings.append(
+            f"The busiest is {candidates.describe(worst['flow'])}, with a flow of {number(figure['flow'])}."
+        )
+    return findings

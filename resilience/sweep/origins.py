@@ -1,0 +1,95 @@
+"""Every failure of one kind against a demand, origin by origin."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from resilience.arrays import NONE, Array, Bools, ints
+from resilience.errors import InputError
+from resilience.network import Demand, Failures, Network, Tree
+from resilience.replacement import Searcher
+from resilience.sweep.grouped import Routed, fail_groups, new_group_scratch
+from resilience.sweep.impacts import MEASURES, Impacts, add_up, new_impacts
+from resilience.sweep.preorder import Preorder, new_preorder, number_places, place_demand
+from resilience.sweep.runner import Part, Sweep
+from resilience.sweep.single import fail_each, find_side_arcs, name_failures, new_scratch
+
+_ARCS_PER_CHUNK = 1_000_000
+Failer = Callable[[int, Tree, int], int]
+"""From an origin, its tree and that tree's size to the rows of impacts that it filled."""
+
+
+def searches_per_chunk(network: Network) -> int:
+    return int(np.clip(_ARCS_PER_CHUNK // (2 * network.link_count), 1, 128))
+
+
+@dataclass
+class ImpactSweep(Sweep):
+    """Gives `totals`, with a row for each failure and a column for each of `MEASURES`, and figures by origin.
+
+    `failing` is a mask of the links to fail, or of the nodes if `fail_nodes` is set; or it is groups. With a `sample`
+    of positions in `demand.origins`, only those are searched, and `squares` holds the sums of squares.
+    """
+
+    searcher: Searcher
+    demand: Demand
+    failing: Bools | Failures
+    fail_nodes: bool = False
+    sample: Array | None = None
+    label = "Origins"
+    folded = ("totals", "squares")
+
+    def __post_init__(self) -> None:
+        self.chosen = np.arange(len(self.demand.origins)) if self.sample is None else self.sample
+        self.size, self.step = len(self.chosen), searches_per_chunk(self.searcher.network)
+
+    def compute(self, items: range) -> Part:
+        network = self.searcher.network
+        graph, count = network.graph, self.failing.size
+        (order, peeling), impacts = new_preorder(graph.node_count), new_impacts(max(count, graph.node_count))
+        fail = self._groups(order, impacts) if isinstance(self.failing, Failures) else self._singles(order, impacts)
+        totals, squares = (
+            np.zeros((count, len(MEASURES))),
+            np.zeros((0 if self.sample is None else count, len(MEASURES))),
+        )
+        rows = np.empty((len(items), 7))
+        for slot, index in enumerate(self.chosen[items.start : items.stop]):
+            origin = int(self.demand.origins[index])
+            tree = self.searcher.tree_from(origin)
+            size = number_places(graph, tree, int(network.starts[origin]), order, peeling)
+            if not size:
+                raise InputError(f"The backend {self.searcher.backend.name!r} returned no tree. Use another.")
+            routing = place_demand(tree, order, size, *self.demand.row(index))
+            rows[slot] = order.passing[0], *routing, *add_up(impacts, fail(origin, tree, size), totals, squares)
+        keys = ("routed", "cost", "unroutable", "unroutable_pairs", "worst", "worst_unserved", "worst_extra")
+        return {"totals": totals, "squares": squares, **dict(zip(keys, rows.T, strict=True))}
+
+    def _singles(self, order: Preorder, impacts: Impacts) -> Failer:
+        network, wanted = self.searcher.network, np.array(self.failing, dtype=bool)
+        graph, rounding = network.graph, network.graph_class.rounding
+        (side, scratch), failures = new_scratch(graph), ints(graph.node_count)
+        numbered = ints(graph.node_count)
+        if self.fail_nodes:
+            numbered[: network.node_count] = numbered[network.starts] = np.where(wanted, np.arange(len(wanted)), NONE)
+
+        def fail(origin: int, tree: Tree, size: int) -> int:
+            if self.fail_nodes:
+                numbered.take(order.node[:size], out=failures[:size], mode="clip")
+            else:
+                name_failures(graph, tree, order, size, wanted, failures)
+            find_side_arcs(graph, tree, order, size, rounding, side)
+            return fail_each(order, size, side, failures, self.fail_nodes, scratch, impacts)
+
+        return fail
+
+    def _groups(self, order: Preorder, impacts: Impacts) -> Failer:
+        network, groups = self.searcher.network, self.failing
+        assert isinstance(groups, Failures)
+        scratch = new_group_scratch(network.graph, network.link_count)
+
+        def fail(origin: int, tree: Tree, size: int) -> int:
+            routed = Routed(network.graph, network.reverse_graph, tree, order, network.graph_class.rounding)
+            return fail_groups(routed, origin, groups, scratch, impacts)
+
+        return fail
