@@ -46,9 +46,9 @@ def scipy_matrix(network):
 
 
 def search_seconds(network, sources):
-    """The mean time of one scipy search."""
+    """The mean time of one scipy search. Sources take turns, as a processor learns one small search by heart."""
     matrix = scipy_matrix(network)
-    return np.mean([timed(lambda node=node: dijkstra(matrix, indices=network.starts[node]))[0] for node in sources])
+    return timed(lambda: [dijkstra(matrix, indices=network.starts[node]).size for node in sources])[0] / len(sources)
 
 
 def duration(seconds):

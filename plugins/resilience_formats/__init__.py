@@ -6,9 +6,11 @@ from resilience.plugin import Reader, Writer, hookimpl
 @hookimpl
 def resilience_readers() -> list[Reader]:
     from resilience_formats.dimacs import Dimacs
+    from resilience_formats.graphs import Gml, GraphMl, Json
     from resilience_formats.tables import Csv
+    from resilience_formats.workbook import Xlsx
 
-    return [Csv(), Dimacs()]
+    return [Csv(), Dimacs(), Gml(), GraphMl(), Json(), Xlsx()]
 
 
 @hookimpl

@@ -18,16 +18,8 @@ from resilience.network import (
 from resilience.plugin import Content, Reader
 
 
-class Csv(Reader):
-    """Delimited text: CSV, TSV and the like."""
-
-    name = "csv"
-
-    def match(self, source: Source, content: Content) -> int | None:
-        return None if content == "area" or source.path.is_dir() else self.GENERAL
-
-    def table(self, source: Source, layout: Layout, options: ReadOptions) -> Table:
-        return text_table(source, layout, options)
+class TableReader(Reader):
+    """Reads links, nodes and demand from whatever `table` returns."""
 
     def network(self, source: Source, options: ReadOptions) -> LinkRows:
         return link_rows(self.table(source, LINKS, options), options)
@@ -37,3 +29,15 @@ class Csv(Reader):
 
     def demand(self, source: Source, options: ReadOptions) -> DemandRows:
         return demand_rows(self.table(source, DEMAND, options), options.columns)
+
+
+class Csv(TableReader):
+    """Delimited text: CSV, TSV and the like."""
+
+    name = "csv"
+
+    def match(self, source: Source, content: Content) -> int | None:
+        return None if content == "area" or source.path.is_dir() else self.GENERAL
+
+    def table(self, source: Source, layout: Layout, options: ReadOptions) -> Table:
+        return text_table(source, layout, options)

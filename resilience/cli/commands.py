@@ -30,7 +30,10 @@ def _network_flags() -> list[click.Parameter]:
 
 def _demand_flags() -> list[click.Parameter]:
     about = "Table or matrix of demand. By default the network file's own, else uniform: 1 for each pair."
-    return [click.Option(["--demand"], metavar="FILE|uniform", help=about), *flags_for(DemandSpec, ("file", "sheet"))]
+    return [
+        click.Option(["--demand"], metavar="FILE|uniform", help=about),
+        *flags_for(DemandSpec, ("file", "sheet", "pairs")),
+    ]
 
 
 def _running_flags() -> list[click.Parameter]:

@@ -14,6 +14,9 @@ UNLINKED_NODES = 1_000_000
 """A header may declare this many more nodes than its links could touch."""
 
 COLUMNS = 50_000
+JSON_KEYS = 1_000
+SHEET_ROWS = 2**20
+SHEET_CELLS = 100_000_000
 NESTING = 64
 SCENARIO_BYTES = 4 * 2**20
 SCENARIO_VALUES = 1_000_000

@@ -6,7 +6,7 @@ from typing import Any
 
 from resilience.errors import InputError, located
 from resilience.io.source import PathLike, Source
-from resilience.network import Demand, Layout, Network, NodeRows, ReadOptions, Table, build_network
+from resilience.network import Demand, Layout, LinkRows, Network, NodeRows, ReadOptions, Table, build_network
 from resilience.plugin import Content, Reader, registry
 from resilience.validation import validated
 
@@ -47,8 +47,15 @@ def read_network(path: PathLike, options: ReadOptions, nodes: PathLike | None = 
     with located(source.path):
         reader = reader_for(source, "network", options.input_format)
         rows = reader.network(source, options)
-        more = [read_nodes(source.sibling(nodes), options)] if nodes else []
-        network = build_network(rows, options, *more, format=reader.name, inputs=source.inputs)
+        return finish_network(rows, source, reader.name, options, nodes)
+
+
+def finish_network(
+    rows: LinkRows, source: Source, format: str, options: ReadOptions, nodes: PathLike | None
+) -> Network:
+    """Add any table of nodes, build the network, and say what was read."""
+    more = [read_nodes(source.sibling(nodes), options)] if nodes else []
+    network = build_network(rows, options, *more, format=format, inputs=source.inputs)
     network = replace(network, notes=(*source.notes, *network.notes))
     log.info(" ".join([f"Read {source.path.name}: {network}.", *network.notes]))
     return network

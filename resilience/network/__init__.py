@@ -10,6 +10,7 @@ from resilience.network.columns import (
     demand_rows,
     describe_links,
     end_columns,
+    labeled_nodes,
     link_rows,
     node_rows,
 )
@@ -29,7 +30,13 @@ from resilience.network.groups import (
 from resilience.network.names import as_keys, as_text, distinct
 from resilience.network.network import Network, Route
 from resilience.network.numbers import is_number, parse_number
-from resilience.network.places import LONGITUDE_LATITUDE, great_circle_km, looks_like_degrees, within_degrees
+from resilience.network.places import (
+    LONGITUDE_LATITUDE,
+    great_circle_km,
+    looks_like_degrees,
+    parse_lines,
+    within_degrees,
+)
 from resilience.network.rows import DemandRows, LinkRows, NodeRows, ReadOptions
 from resilience.network.structure import as_igraph, simple_edges, topological_order
 from resilience.network.table import Table
@@ -71,6 +78,7 @@ __all__ = [
     "great_circle_km",
     "group_by",
     "is_number",
+    "labeled_nodes",
     "link_rows",
     "looks_like_degrees",
     "mainland",
@@ -79,6 +87,7 @@ __all__ = [
     "named_links",
     "node_rows",
     "open_links",
+    "parse_lines",
     "parse_number",
     "simple_edges",
     "topological_order",

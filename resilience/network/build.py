@@ -40,7 +40,7 @@ def build_network(rows: LinkRows, options: ReadOptions, *more_nodes: NodeRows, *
     ends = np.column_stack([tails, heads]).ravel()
     slots = _link_slots(rows, options, ends, weights, present)
     arc_weights = np.where(slots == NONE, np.inf, weights.ravel()[slots])
-    if closed := int((np.isinf(arc_weights) & (slots != NONE)).sum()):
+    if closed := int((np.isinf(arc_weights) & (slots != NONE) & ~_closed_rows(rows, slots)).sum()):
         table.notes.append(f"{count(closed, 'arc')} of infinite weight taken as closed.")
 
     network = Network(
@@ -63,6 +63,10 @@ def build_network(rows: LinkRows, options: ReadOptions, *more_nodes: NodeRows, *
     return replace(network, notes=tuple(dict.fromkeys(notes)), demand=demand)
 
 
+def _closed_rows(rows: LinkRows, slots: Ints) -> Bools:
+    return np.zeros(len(slots), dtype=bool) if rows.closed is None else rows.closed.take(slots >> 1)
+
+
 def _number_nodes(rows: LinkRows, described: list[NodeRows]) -> tuple[Names, Ints, Ints]:
     """Declared nodes come first. Otherwise whole numbers are sorted, and other names come as links mention them."""
     size = rows.table.size
@@ -79,12 +83,18 @@ def _number_nodes(rows: LinkRows, described: list[NodeRows]) -> tuple[Names, Int
             codes = codes[len(declared) :].reshape(size, 2).T.ravel()
     if keys.dtype == object and (blank := np.flatnonzero(keys == "")).size:
         raise rows.table.error(int((codes == blank[0]).argmax()) % size, "An end of the link is missing. Name a node.")
-    names = Names(np.array(keys), "node")
+    if rows.nodes and rows.nodes.complete and (stray := codes >= len(rows.nodes.names)).any():
+        message = (
+            f"The link ends at {str(keys[codes[stray][0]])!r}, which is not among the nodes. Add it, or correct it."
+        )
+        raise rows.table.error(int(stray.argmax()) % size, message)
+    aliases = Names(np.array(as_keys(rows.nodes.ids)), "node") if rows.nodes and rows.nodes.ids is not None else None
+    names = Names(np.array(keys), "node", aliases)
     for nodes in described[1 if rows.nodes else 0 :]:
         listed = as_keys(nodes.names)
         if len(unlinked := pd.unique(listed[names.find(listed) == NONE])):
             nodes.table.notes.append(f"Listed nodes without a link: {listing(as_text(unlinked).tolist())}.")
-            names = Names(join_keys(names.keys, unlinked), "node")
+            names = Names(join_keys(names.keys, unlinked), "node", aliases)
     return names, codes[:size].astype(np.int32), codes[size:].astype(np.int32)
 
 
@@ -158,7 +168,7 @@ def _link_slots(rows: LinkRows, options: ReadOptions, ends: Ints, weights: Float
 
     if rows.per_direction if options.two_way is None else options.two_way:
         single = where(second == NONE)
-        alike = [table.columns[name][single] for name in map(table.find, ("length", "capacity")) if name]
+        alike = [_comparable(table.columns[name][single]) for name in map(table.find, ("length", "capacity")) if name]
         alike.append(weights.ravel()[first[single]])
         must_match = None if rows.pair_by is None else rows.pair_by[single]
         partner = opposite_rows(ends[first[single]], ends[first[single] ^ 1], alike, must_match)
@@ -175,6 +185,14 @@ def _link_slots(rows: LinkRows, options: ReadOptions, ends: Ints, weights: Float
         weights.ravel()[lone ^ 1] = weights.ravel()[lone]
         second[second == NONE] = lone ^ 1
     return np.column_stack([first[keep], second[keep]]).ravel()
+
+
+def _comparable(values: Array) -> Array:
+    """A length that was summed along a road differs in its last digits from the sum in the other direction."""
+    try:
+        return np.asarray(np.nan_to_num(values.astype(np.float64).clip(-1e30, 1e30)), np.float32)
+    except ValueError:
+        return values
 
 
 def _all_mirrored(ends: Ints) -> bool:

@@ -7,13 +7,14 @@ import numpy as np
 
 from resilience.arrays import Array, Floats
 from resilience.errors import InputError, unknown
-from resilience.network.names import as_keys
+from resilience.network.names import as_keys, distinct
 from resilience.network.places import LONGITUDE_LATITUDE
 from resilience.network.rows import DemandRows, LinkRows, NodeRows, ReadOptions
 from resilience.network.table import NO, YES, Table, column_key
 
 _ENDS = (
-    "from:to source:target from_node:to_node from_node_id:to_node_id from_id:to_id source_id:target_id u:v tail:head "
+    "from:to source:target from_node:to_node from_node_id:to_node_id from_node_:to_node_id u:v tail:head "
+    "from_id:to_id source_id:target_id "
     "src:dst src:dest src:tgt source:destination source:dest origin:destination origin:dest orig:dest o:d "
     "o_zone_id:d_zone_id o_node_id:d_node_id orig_taz:dest_taz init_node:term_node start_node:end_node start:end "
     "source_node:target_node node1:node2 node_a:node_b a_node:b_node a:b a_end:z_end a:z fnode:tnode von:nach"
@@ -86,13 +87,16 @@ def link_rows(table: Table, options: ReadOptions) -> LinkRows:
     return describe_links(LinkRows(table.names(tail), table.names(head), table), options, used=(tail, head))
 
 
-def describe_links(rows: LinkRows, options: ReadOptions, used: tuple[str, ...] = ()) -> LinkRows:
-    """Fill in ids, directions and possible weights from the columns other than those `used`."""
+def describe_links(rows: LinkRows, options: ReadOptions, used: tuple[str, ...] = (), own: bool = False) -> LinkRows:
+    """Fill in ids, directions and possible weights from the columns other than those `used`.
+
+    Set `own` if the format has its own way to give directions.
+    """
     table = rows.table
     ids, one_way = role_column(table, "id", options.columns), role_column(table, "oneway", options.columns)
     if ids:
         rows.ids = table.columns[ids] if table.columns[ids].dtype.kind == "i" else table.text(ids)
-    if one_way:
+    if one_way and not own:
         rows.one_way = _directions(table, one_way)
         if (options.directed or table.find("key", "osmid")) and _lists_both_directions(rows):
             rows.one_way, rows.per_direction = True, True
@@ -140,6 +144,17 @@ def node_rows(table: Table, named: Mapping[str, str], names: Array | None = None
         nodes.zones = np.array([word.lower() not in NO for word in table.text(zone)], dtype=bool)
     if no_transit := table.find("no_transit", "overloaded"):
         nodes.no_transit = table.flags(no_transit)
+    return nodes
+
+
+def labeled_nodes(table: Table, ids: Array, labels: Array | None, named: Mapping[str, str]) -> NodeRows:
+    """Nodes named by their labels, if they have any, and known by their ids too."""
+    if labels is None:
+        return node_rows(table, named, ids)
+    nodes = node_rows(table, named, distinct(labels, ids))
+    nodes.ids = ids
+    if repeated := int(((nodes.names != labels) & (labels != "")).sum()):
+        table.notes.append(f"{repeated:,} nodes share a label with another, and are named label#id.")
     return nodes
 
 

@@ -63,7 +63,13 @@ class Demand:
         if (bad := ~((rows.volumes >= 0) & (rows.volumes <= LARGEST_VOLUME))).any():
             row = int(bad.argmax())
             raise rows.table.error(row, f"The demand is {rows.volumes[row]:g}. Give a finite volume of 0 or more.")
-        sources, targets = (find_nodes(network, names, rows.table) for names in (rows.sources, rows.targets))
+        sources, targets = rows.sources, rows.targets
+        if not rows.by_position:
+            sources, targets = (find_nodes(network, names, rows.table) for names in (sources, targets))
+        elif (beyond := np.maximum(sources, targets) >= network.node_count).any():
+            row = int(beyond.argmax())
+            message = f"There is no node {max(sources[row], targets[row])}. Check that this demand is for this network."
+            raise rows.table.error(row, message)
         demand = cls.of(sources, targets, rows.volumes)
         return replace(demand, notes=(*rows.table.notes, *demand.notes))
 

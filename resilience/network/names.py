@@ -18,6 +18,8 @@ _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 
 def as_text(values: Iterable[Any]) -> Array:
     """An object array of strings. A missing value is the empty string."""
+    if isinstance(values, np.ndarray) and values.dtype.kind in "iu":
+        return np.array(list(map(str, values.tolist())), dtype=object)
     items = values.tolist() if isinstance(values, np.ndarray) else list(values)
     return np.array([item if type(item) is str else _spell(item) for item in items], dtype=object)
 
@@ -59,11 +61,12 @@ def distinct(labels: Iterable[Any], ids: Iterable[Any]) -> Array:
 
 
 class Names:
-    """Distinct names in a fixed order."""
+    """Distinct names in a fixed order. What is no name is looked up in `aliases`, which have the same order."""
 
-    def __init__(self, keys: Array, kind: str) -> None:
+    def __init__(self, keys: Array, kind: str, aliases: "Names | None" = None) -> None:
         self.keys = frozen(keys)
         self.kind = kind
+        self.aliases = aliases
 
     def __len__(self) -> int:
         return len(self.keys)
@@ -84,6 +87,12 @@ class Names:
     def find(self, names: Iterable[Any]) -> Ints:
         """The position of each name, or -1."""
         keys = as_keys(names)
+        found = self._find(keys)
+        if self.aliases:
+            found[found == NONE] = self.aliases.find(keys[found == NONE])
+        return found
+
+    def _find(self, keys: Array) -> Ints:
         if keys.dtype == self.keys.dtype != object:
             return np.array(self._by_key.get_indexer(keys), dtype=np.int32)
         text = as_text(keys)

@@ -1,8 +1,10 @@
 """Coordinates, and places on the earth."""
 
+import re
+
 import numpy as np
 
-from resilience.arrays import Floats
+from resilience.arrays import Array, Floats
 
 LONGITUDE_LATITUDE = "EPSG:4326"
 EARTH_RADIUS_KM = 6371.0088
@@ -27,3 +29,13 @@ def looks_like_degrees(points: Floats) -> str | None:
     known = points[np.isfinite(points).all(axis=1)]
     town = len(known) and np.ptp(known, axis=0).max() < 5 and np.abs(known).max(axis=1).min() > 5
     return LONGITUDE_LATITUDE if town and within_degrees(known) and (known % 1).any() else None
+
+
+def parse_lines(texts: Array) -> Array:
+    """The points of each well-known-text line, such as `LINESTRING (1 2, 3 4)`; None for anything else."""
+    lines = np.full(len(texts), None)
+    for row, text in enumerate(texts):
+        if "LINESTRING" in text.upper():
+            points = re.findall(r"[(,]\s*(-?\d+\.?\d*(?:e[+-]?\d+)?)\s+(-?\d+\.?\d*(?:e[+-]?\d+)?)", text.lower())
+            lines[row] = np.array(points, dtype=np.float64) if len(points) > 1 else None
+    return lines

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
@@ -10,18 +10,9 @@ from pydantic import BaseModel, ConfigDict, Field
 from resilience.arrays import Array, Bools, Floats
 from resilience.network.table import Table
 
-METRICS: tuple[str, ...] = (
-    "weight",
-    "cost",
-    "metric",
-    "igp_metric",
-    "travel_time",
-    "time",
-    "free_flow_time",
-    "duration",
-    "minutes",
-)
-METRICS += ("seconds", "length", "distance", "dist", "len", "km", "length_km", "distance_km", "length_m", "miles")
+METRICS: tuple[str, ...] = ("weight", "cost", "metric", "igp_metric")
+METRICS += ("travel_time", "time", "free_flow_time", "duration", "minutes", "seconds")
+METRICS += ("length", "distance", "dist", "len", "km", "length_km", "distance_km", "length_m", "miles")
 
 
 class ReadOptions(BaseModel):
@@ -37,6 +28,10 @@ class ReadOptions(BaseModel):
     input_format: str | None = Field(None, description="Reader to use for the network, whatever the file looks like.")
     sheet: str | None = Field(None, description="Sheet or layer that holds the links.")
     columns: dict[str, str] = Field({}, description="Which column plays which role, such as from=A_NODE.")
+    speeds: dict[str, Annotated[float, Field(gt=0, le=1e4)]] = Field(
+        {}, description="Speed in km/h for roads of a class that state none, such as residential=20."
+    )
+    mode: Literal["auto", "bike", "walk", "all"] | None = Field(None, description="GMNS: who travels; by default auto.")
 
 
 @dataclass
@@ -47,6 +42,10 @@ class NodeRows:
     crs: str | None = None
     zones: Bools | None = None
     no_transit: Bools | None = None
+    ids: Array | None = None
+    """What else the file calls each node. Users may name nodes by these too."""
+    complete: bool = True
+    """Whether it is an error for a link to end at a node that is not listed."""
 
 
 @dataclass
@@ -56,6 +55,8 @@ class DemandRows:
     volumes: Floats
     table: Table
     """Has a row for each volume, to name its line."""
+    by_position: bool = False
+    """Whether nodes are given by their position in the network, and not by name."""
 
 
 @dataclass
@@ -79,6 +80,8 @@ class LinkRows:
     """Nodes that the file declares. They keep this order."""
     demand: DemandRows | None = None
     geometry: Array | None = None
+    closed: Bools | None = None
+    """Rows that are closed, whatever their weight."""
     credit: str = ""
 
     def directions(self) -> Array:

@@ -28,9 +28,8 @@ def as_column(values: Iterable[Any]) -> Array:
     if isinstance(values, np.ndarray | pd.Series) and np.asarray(values).dtype.kind in "iuf":
         return np.array(values)
     items = list(values)
-    if all(isinstance(item, int | float | np.number) and not isinstance(item, bool) for item in items):
-        return np.array(items)
-    return as_text(items)
+    numeric = all(isinstance(item, int | float | np.number) and not isinstance(item, bool) for item in items)
+    return numbers if numeric and (numbers := np.array(items)).dtype != object else as_text(items)
 
 
 @dataclass(frozen=True)

@@ -45,7 +45,8 @@ def slot_weights(rows: LinkRows, weight: str, computed: Floats | None) -> tuple[
     """For each row, along it and against it: the weight, and whether that direction exists."""
     table, directions = rows.table, rows.directions()
     present = np.column_stack([directions >= 0, directions <= 0])
-    along = against = _checked(table, weight, True) if computed is None else computed
+    used = np.ones(table.size, dtype=bool) if rows.closed is None else ~rows.closed
+    along = against = _checked(table, weight, used) if computed is None else computed
     own = None if computed is not None else table.find(f"reverse_{weight}")
     if own:
         against = _checked(table, own, present[:, 1] & (rows.one_way is not None))
@@ -55,7 +56,9 @@ def slot_weights(rows: LinkRows, weight: str, computed: Floats | None) -> tuple[
         present[:, 1] &= back >= 0
         if forward:
             present[:, 0] &= table.numbers(forward) >= 0
-    return np.column_stack([along, against]), present
+    weights = np.column_stack([along, against])
+    weights[~used] = np.inf
+    return weights, present
 
 
 def _checked(table: Table, column: str, required: Bools | bool) -> Floats:

@@ -16,7 +16,7 @@ class Document:
     """Built from the parser's events, so no tag is ever acted on, and `NO`, `010` and `12:30` stay text."""
 
     def __init__(self, source: Source) -> None:
-        self.file = str(source.path)
+        self.source, self.file = source, str(source.path)
         if len(source.data) > limits.SCENARIO_BYTES:
             message = f"A scenario may have {limits.SCENARIO_BYTES >> 20} MiB. Put a large network in its own file."
             raise InputError(message, self.file)
@@ -26,7 +26,7 @@ class Document:
         self._events: Any = yaml.parse(source.text, Loader=_LOADER)
         try:
             starts = (event for event in self._events if isinstance(event, yaml.DocumentStartEvent))
-            self.values = self._value(next(self._events), ()) if next(starts, None) else None
+            self.values: Any = self._value(next(self._events), ()) if next(starts, None) else None
             if (again := next(starts, None)) and self._value(next(self._events), ()) is not None:
                 raise self._error("A second document starts here. Keep one scenario in a file.", again)
         except yaml.YAMLError as error:

@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from resilience.errors import InputError, located
-from resilience.io.read import read_demand, read_network
+from resilience.io.read import finish_network, read_demand, read_network
 from resilience.io.source import PathLike, Source
-from resilience.network import Demand, Network, ReadOptions
+from resilience.network import DEMAND, LINKS, Demand, Network, ReadOptions, demand_rows, link_rows
 from resilience.plugin import Policy, registry
 from resilience.scenario.document import Document
+from resilience.scenario.inline import inline_table
 from resilience.scenario.options import Null
 from resilience.scenario.outages import GroupSpec, resolve_group
 from resilience.scenario.result import Result, Run
@@ -76,7 +77,7 @@ def run(
     steps: list[Step] = []
     for position in range(len(scenario.analyses)):
         steps.append(_step(scenario, position, overrides, document, steps))
-    study = open_study(scenario.network, scenario.demand, Runner(workers or scenario.workers, **running))
+    study = open_study(scenario.network, scenario.demand, Runner(workers or scenario.workers, **running), document)
     _add_groups(study, scenario.groups, document)
     return Run(run_steps(steps, study), scenario.name or Path(path).stem, scenario.description)
 
@@ -108,10 +109,20 @@ def _step(scenario: Scenario, position: int, overrides: dict[str, Any], document
     return Step(analysis, options, options.name or next(name for name in numbered if name not in taken), place)
 
 
-def open_study(spec: NetworkSpec, demand: DemandSpec, runner: Runner) -> Study:
-    network = read_network(spec.file, spec, spec.nodes)
+def open_study(spec: NetworkSpec, demand: DemandSpec, runner: Runner, document: Document | None = None) -> Study:
+    if spec.file:
+        network = read_network(spec.file, spec, spec.nodes)
+    else:
+        assert document is not None
+        rows = link_rows(inline_table(spec.links or [], LINKS, document, "network", "links"), spec)
+        network = finish_network(rows, document.source, "inline", spec, spec.nodes)
     network = replace(network, unit=spec.unit or network.unit, credit=spec.credit or network.credit)
-    return Study(network, load_demand(demand, network, spec), runner, spec)
+    if demand.pairs and document:
+        volumes = demand_rows(inline_table(demand.pairs, DEMAND, document, "demand", "pairs"), {})
+        network = replace(network, demand=Demand.from_rows(volumes, network))
+    study = Study(network, load_demand(demand, network, spec), runner, spec)
+    study.inputs.update(document.source.inputs if document else {})
+    return study
 
 
 def _add_groups(study: Study, specs: Mapping[str, GroupSpec], document: Document | None = None) -> None:

@@ -1,9 +1,10 @@
 """What a scenario file may say."""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 from pydantic.json_schema import models_json_schema
 
 from resilience.network import ReadOptions
@@ -18,15 +19,27 @@ def _file_alone(value: object) -> object:
     return {"file": value} if isinstance(value, str | Path) else value
 
 
+def _rows_alone(key: str) -> Callable[[object], object]:
+    return lambda value: {key: value} if isinstance(value, list) else _file_alone(value)
+
+
 class NetworkSpec(Model, ReadOptions):
-    file: File
+    file: File | None = None
+    links: list[Any] | None = Field(None, description="Instead of a file: rows such as [a, b, 3], or keys with values.")
     nodes: File | None = Field(None, description="Table of nodes, with coordinates, zones and other attributes.")
     unit: str | None = Field(None, description="Unit of the weight, as findings should name it.")
     credit: str | None = Field(None, description="Who made the data, and under which terms.")
 
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        if (self.file is None) == (self.links is None):
+            raise ValueError("Give either 'file' or 'links'.")
+        return self
+
 
 class DemandSpec(Model):
     file: File | None = Field(None, description="Table or matrix of demand, or 'uniform'.")
+    pairs: list[Any] | None = Field(None, description="Instead of a file: rows such as [a, b, 10].")
     both_ways: bool = Field(False, description="Also send each listed volume back.")
     sheet: str | None = Field(None, description="Sheet that holds the demand.")
 
@@ -35,6 +48,12 @@ class DemandSpec(Model):
     def _keep_uniform(cls, value: Any, handler: Any) -> Any:
         return Path(value) if value == "uniform" else handler(value)
 
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        if self.file and self.pairs:
+            raise ValueError("Give either 'file' or 'pairs'.")
+        return self
+
 
 class Scenario(Model):
     """A network, its demand and groups, and the analyses to run on them."""
@@ -42,10 +61,12 @@ class Scenario(Model):
     version: int = Field(VERSION, description="Version of the scenario format.")
     name: Name | None = None
     description: str = ""
-    network: Annotated[NetworkSpec, BeforeValidator(_file_alone, json_schema_input_type=NetworkSpec | str)]
-    demand: Annotated[DemandSpec, BeforeValidator(_file_alone, json_schema_input_type=DemandSpec | str)] = Field(
-        default_factory=DemandSpec
-    )
+    network: Annotated[
+        NetworkSpec, BeforeValidator(_rows_alone("links"), json_schema_input_type=NetworkSpec | str | list[Any])
+    ]
+    demand: Annotated[
+        DemandSpec, BeforeValidator(_rows_alone("pairs"), json_schema_input_type=DemandSpec | str | list[Any])
+    ] = Field(default_factory=DemandSpec)
     groups: dict[str, GroupSpec] = Field({}, description="Links and nodes that fail together, by name.")
     backend: str | None = Field(None, description="For every analysis that names none.")
     row_minima: str | None = Field(None, description="For every analysis that names none.")

@@ -1,0 +1,124 @@
+"""Excel workbooks."""
+
+import re
+import warnings
+import zipfile
+from io import BytesIO
+from typing import Any
+
+from resilience.errors import InputError, unknown
+from resilience.io import Row, Source, grid_table, limits
+from resilience.network import (
+    DEMAND,
+    LINKS,
+    NODES,
+    Layout,
+    LinkRows,
+    ReadOptions,
+    Table,
+    demand_rows,
+    link_rows,
+    node_rows,
+)
+from resilience.plugin import Content
+from resilience_formats.tables import TableReader
+
+_SHEET_NAMES = {"links": ("links", "edges"), "nodes": ("nodes",), "demand": ("demand", "demands"), "pairs": ("pairs",)}
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+
+
+class Xlsx(TableReader):
+    """Excel workbooks. Sheets called `nodes` and `demand` come along with the links."""
+
+    name = "xlsx"
+
+    def match(self, source: Source, content: Content) -> int | None:
+        zipped = source.start.startswith(b"PK") and (
+            source.suffix in (".xlsx", ".xlsm", ".ods") or b"xl/" in source.start
+        )
+        return self.CONTAINER if content != "area" and (zipped or source.start.startswith(_OLD_EXCEL)) else None
+
+    def table(self, source: Source, layout: Layout, options: ReadOptions) -> Table:
+        return _table(_sheets(source), source, layout, options)
+
+    def network(self, source: Source, options: ReadOptions) -> LinkRows:
+        sheets = _sheets(source)
+        rows, others = (
+            link_rows(_table(sheets, source, LINKS, options), options),
+            options.model_copy(update={"sheet": None}),
+        )
+        if _named(sheets, NODES):
+            rows.nodes = node_rows(_table(sheets, source, NODES, others), options.columns)
+            rows.nodes.complete = False
+        if _named(sheets, DEMAND):
+            rows.demand = demand_rows(_table(sheets, source, DEMAND, others), options.columns)
+        return rows
+
+
+def _named(sheets: dict[str, list[Row]], layout: Layout) -> str | None:
+    return next((name for name in sheets if name.strip().lower() in _SHEET_NAMES.get(layout.noun, ())), None)
+
+
+def _table(sheets: dict[str, list[Row]], source: Source, layout: Layout, options: ReadOptions) -> Table:
+    name = options.sheet or _named(sheets, layout)
+    if name is None:
+        fitting = [
+            name for name, rows in sheets.items() if any(layout.is_header(row[1], options.columns) for row in rows[:50])
+        ] or list(sheets)
+        if len(fitting) != 1:
+            message = f"Which sheet holds the {layout.noun}? Call it {layout.noun!r}, or pass --sheet with one of"
+            raise InputError(f"{message}: {', '.join(fitting)}." if fitting else "It is empty.", source.path)
+        [name] = fitting
+    if name not in sheets:
+        raise InputError(unknown("sheet", name, sheets), source.path)
+    table = grid_table(sheets[name], layout, options, f"{source.path}, sheet {name}")
+    if len(sheets) > 1:
+        table.notes.append(f"Took the {layout.noun} from the sheet {name!r}.")
+    return table
+
+
+def _sheets(source: Source) -> dict[str, list[Row]]:
+    """The rows of each sheet that has any."""
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(BytesIO(source.data)) as archive:
+            unpacked, limit = (
+                sum(entry.file_size for entry in archive.infolist()),
+                limits.unpacked_limit(len(source.data)),
+            )
+        if unpacked > limit:
+            raise InputError(f"It unpacks to over {limit >> 20} MiB. Save the sheet as CSV.", source.path)
+        with warnings.catch_warnings(action="ignore"):  # About styles and extensions, which hold no data.
+            book = openpyxl.load_workbook(BytesIO(source.data), read_only=True, data_only=True)
+            return {sheet.title: rows for sheet in book.worksheets if (rows := _rows(sheet, source))}
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl lets through whatever the zip and XML layers raise.
+        cause = " ".join(str(error).split())[:80]
+        raise InputError(
+            f"This is not a readable .xlsx workbook ({cause}). Save it as .xlsx or CSV.", source.path
+        ) from None
+
+
+def _rows(sheet: Any, source: Source) -> list[Row]:
+    sheet.reset_dimensions()  # Some programs write them wrong, which would cut rows off.
+    rows, width = [], 0
+    for line, cells in enumerate(sheet.iter_rows(), 1):
+        texts = list(map(_text, cells))
+        while texts and not texts[-1]:
+            texts.pop()
+        if texts:
+            rows.append((line, texts))
+        width = max(width, len(cells))
+        if width * len(rows) > limits.SHEET_CELLS or line > limits.SHEET_ROWS:
+            raise InputError(f"The sheet {sheet.title!r} is too large. Save it as CSV.", source.path, line)
+    return rows
+
+
+def _text(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        padded = re.fullmatch("00+", cell.number_format or "") and value == int(value) >= 0
+        return str(int(value)).zfill(len(cell.number_format)) if padded else repr(value).removesuffix(".0")
+    return "" if value is None else str(value).strip()

@@ -1,0 +1,82 @@
+"""What GraphML, GML and node-link JSON have in common: nodes, edges and the graph itself, each with attributes."""
+
+import re
+import tempfile
+import warnings
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from resilience.arrays import Array
+from resilience.errors import InputError
+from resilience.network import LinkRows, NodeRows, ReadOptions, Table, as_keys, as_text, describe_links, labeled_nodes
+
+
+@dataclass
+class GraphFile:
+    ids: Array
+    nodes: Table
+    tails: Array
+    """With `heads`, positions in `ids`."""
+    heads: Array
+    edges: Table
+    one_way: Array | bool
+    graph: dict[str, Any]
+    """The attributes of the whole graph."""
+
+    def node_rows(self, options: ReadOptions, by_label: bool = True) -> NodeRows:
+        """Nodes go by their label if their ids are mere numbers, and else by id. `--column node=NAME` decides."""
+        chosen = options.columns.get("node")
+        if chosen is not None:
+            label = None if chosen == "id" else self.nodes.require(chosen)
+        elif by_label and all(re.fullmatch(r"n?\d+", text) for text in as_text(self.ids)):
+            label = next((name for name in map(self.nodes.find, ("label", "name")) if name), None)
+        else:
+            label = None
+        nodes = labeled_nodes(self.nodes, self.ids, self.nodes.text(label) if label else None, options.columns)
+        nodes.crs = nodes.crs or str(self.graph.get("crs", "")).upper() or None
+        return nodes
+
+    def link_rows(self, options: ReadOptions, by_label: bool = True) -> LinkRows:
+        """Directions are the format's own. A `oneway` attribute is only an attribute."""
+        nodes = self.node_rows(options, by_label)
+        names = as_keys(nodes.names)
+        rows = describe_links(
+            LinkRows(names[self.tails], names[self.heads], self.edges, nodes=nodes), options, own=True
+        )
+        rows.one_way = self.one_way if np.any(self.one_way) else None
+        if rows.ids is not None:
+            ids = as_text(rows.ids)
+            if self.edges.find("link") and np.all(self.one_way):  # As Resilience writes the two arcs of a link.
+                rows.per_direction, rows.pair_by = True, ids
+            elif "" in ids or len(set(ids)) < len(ids):
+                rows.ids = None
+        return rows
+
+
+def through_igraph(reader: str, text: str, file: object) -> tuple[Any, list[str]]:
+    """The graph, and igraph's warnings. igraph reads only real files, so the mended text goes to a nameless one."""
+    import igraph
+
+    with tempfile.TemporaryFile() as stream, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        stream.write(text.encode())
+        stream.seek(0)
+        try:
+            graph = getattr(igraph.Graph, reader)(stream)
+        except (igraph.InternalError, NotImplementedError, ValueError, OverflowError) as error:
+            cause = _plain(str(error))
+            line = re.search(r"line (\d+)", cause)
+            raise InputError(f"{cause}. Check that the file is whole.", file, int(line[1]) if line else None) from None
+    return graph, [_plain(str(warning.message)) for warning in caught]
+
+
+def _plain(message: str) -> str:
+    return re.sub(r"^Error at \S+ | -- .*| Location: .*| at src/.*", "", " ".join(message.split()))[:200].rstrip(".")
+
+
+def lines_of(starts: list[int], text: str) -> Array:
+    """The line numbers of rising offsets."""
+    return np.cumsum([1, *(text.count("\n", low, high) for low, high in pairwise([0, *starts]))])[1:]
