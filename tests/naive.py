@@ -13,6 +13,7 @@ from resilience import Demand, Network
 INF = math.inf
 ROOT = Path(__file__).parent.parent
 SCENARIOS = ROOT / "scenarios"
+SAMPLES = ROOT / "tests/io/samples"
 
 
 @dataclass
@@ -116,3 +117,8 @@ def random_demand(case, data):
 def demand_of(network, volumes):
     sources, targets = (network.nodes.find([pair[end] for pair in volumes]) for end in (0, 1))
     return Demand.of(sources, targets, np.array(list(volumes.values()), dtype=float))
+
+
+def arcs(network):
+    tails, heads = network.arc_ends(network.arcs)
+    return list(zip(network.nodes.take(tails), network.nodes.take(heads), network.weights[network.arcs], strict=True))

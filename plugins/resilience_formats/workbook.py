@@ -62,9 +62,9 @@ def _named(sheets: dict[str, list[Row]], layout: Layout) -> str | None:
 def _table(sheets: dict[str, list[Row]], source: Source, layout: Layout, options: ReadOptions) -> Table:
     name = options.sheet or _named(sheets, layout)
     if name is None:
-        fitting = [
-            name for name, rows in sheets.items() if any(layout.is_header(row[1], options.columns) for row in rows[:50])
-        ] or list(sheets)
+        free = [name for name in sheets if name not in (_named(sheets, other) for other in (LINKS, NODES, DEMAND))]
+        headed = (name for name in free if any(layout.is_header(row[1], options.columns) for row in sheets[name][:50]))
+        fitting = list(headed) or list(sheets)
         if len(fitting) != 1:
             message = f"Which sheet holds the {layout.noun}? Call it {layout.noun!r}, or pass --sheet with one of"
             raise InputError(f"{message}: {', '.join(fitting)}." if fitting else "It is empty.", source.path)

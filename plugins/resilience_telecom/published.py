@@ -69,7 +69,7 @@ def _demand(file: GraphFile, source: Source, options: ReadOptions) -> DemandRows
     records = [{"from": a, "to": b, "demand": volume} for a, row in listed.items() for b, volume in row.items()]
     table, name = (
         record_table(records, "demand", source.path),
-        dict(zip(file.ids, file.node_rows(options).names, strict=True)),
+        dict(zip((text.removesuffix(".0") for text in file.ids), file.node_rows(options).names, strict=True)),
     )
     sources, targets = (
         as_text(name.get(node, node) for node in table.text(table.require(end))) for end in ("from", "to")

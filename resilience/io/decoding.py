@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 from resilience.errors import InputError
 
@@ -36,11 +37,12 @@ def decode(data: bytes, encoding: str | None, file: object) -> tuple[str, str | 
             return _tidy(data.decode("utf-8"), file), None
         except UnicodeDecodeError:
             declared = _DECLARED.match(data)
-            chosen = declared[1].decode() if declared else _guess(data[:_SAMPLE], file)
+            declared = None if declared and declared[1].lower() in (b"utf-8", b"utf8") else declared
+            chosen = declared[1].decode() if declared else _guess(data, file)
             note = None if declared else f"Not UTF-8, so read as {chosen}. If names look wrong, pass --encoding."
     try:
         return _tidy(data.decode(chosen), file), note
-    except LookupError:
+    except (LookupError, TypeError):
         raise InputError(f"Unknown encoding {chosen!r}. Try utf-8, cp1252 or utf-16.", file) from None
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
@@ -50,6 +52,10 @@ def decode(data: bytes, encoding: str | None, file: object) -> tuple[str, str | 
 def _guess(data: bytes, file: object) -> str:
     """Western text has its accented letters among plain ones; other scripts have long runs of high bytes."""
     _refuse_binary(b"\0" in data, file)
+    as_utf8 = data.decode("utf-8", errors="replace")
+    if len(data) - len(as_utf8) > 2 * as_utf8.count("\ufffd") - 2:  # Mostly UTF-8: the rest is an error with a line.
+        return "utf-8"
+    data = b"\n".join(re.findall(rb"(?m)^[^\x80-\xff\n]*+[\x80-\xff].*", data))[:_SAMPLE]
     runs = re.findall(rb"[\x80-\xff]+", data)
     in_long_runs = sum(len(run) for run in runs if len(run) > 2)
     if 2 * in_long_runs > sum(map(len, runs)):
@@ -66,6 +72,8 @@ def _tidy(text: str, file: object) -> str:
     _refuse_binary("\0" in text, file)
     if "\r" in text:
         text = re.sub(r"\r+\n?", "\n", text) if "\r\r\n" in text else text.replace("\r\n", "\n").replace("\r", "\n")
+    if not text.isascii():  # What looks alike on screen must not name two nodes.
+        text = unicodedata.normalize("NFC", text).replace("\u00a0", " ")
     return text.lstrip("\ufeff").removesuffix("\x1a")
 
 

@@ -35,7 +35,7 @@ def read_graphml(source: Source) -> GraphFile:
     keys: list[str] = []
     try:
         graph, _ = through_igraph("Read_GraphML", _mended(text, keys), file)
-        ids = as_text(graph.vs["id"] if graph.vcount() else [])
+        ids = _ids(graph.vs) if graph.vcount() else as_text([])
     except InputError:
         parse_xml(text, file)  # It names the line.
         raise
@@ -45,7 +45,7 @@ def read_graphml(source: Source) -> GraphFile:
     declared = {_attributes(node[1]).get("id"): node.start() for node in nodes}
     node_table, edge_table = _table(graph.vs, keys), _table(graph.es, keys)
     if "id" not in edge_table and "id" in graph.es.attributes():
-        edge_table["id"] = as_text(graph.es["id"])
+        edge_table["id"] = _ids(graph.es)
     node_lines = lines_of(list(declared.values()), text) if list(declared) == ids.tolist() else None
     one_way: Array | bool = default == "directed"
     if any("directed" in edge[1] for edge in edges):
@@ -97,6 +97,10 @@ def _mended(text: str, keys: list[str]) -> str:
     text = re.sub(rf"<graph(?=[\s>/]){_ATTRIBUTES}", '<graph edgedefault="directed">', text, count=1)
     text = re.sub(r"""(<graphml[^>]*?)\sxmlns\s*=\s*("[^"]*"|'[^']*')""", r"\1", text, count=1)
     return text.replace("<graphml", f'<graphml xmlns="{_NAMESPACE}"', 1).lstrip()
+
+
+def _ids(sequence: Any) -> Array:
+    return as_text((name or "").replace("&#38;", "&") for name in sequence["id"])  # igraph leaves this one escaped.
 
 
 def _table(sequence: Any, keys: list[str]) -> dict[str, Array]:

@@ -13,6 +13,7 @@ from resilience.io import limits
 from resilience.io.graph_file import GraphFile
 from resilience.io.source import Source
 from resilience.network import ReadOptions, Table, as_text, end_columns
+from resilience.network.names import Names
 from resilience.network.table import NO, YES
 
 
@@ -78,7 +79,7 @@ def node_link(document: Any, file: object, options: ReadOptions) -> GraphFile:
     columns = end_columns(edges, options.columns)
     ends = as_text(np.column_stack([edges.names(column) for column in columns]).ravel())
     ids = _ids(nodes, ends) if nodes.size else pd.unique(ends)
-    at = pd.Index(ids, dtype=object).get_indexer(ends)
+    at = Names(ids.copy(), "node").find(ends)
     for side, column in enumerate(columns):
         edges.refuse(at[side::2] < 0, column, "No node has that id. Add the node, or correct the link.")
     for column in columns:

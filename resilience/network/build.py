@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from resilience.arrays import NONE, Array, Bools, Floats, Ints, where
+from resilience.arrays import NONE, Array, Bools, Floats, Ints, ints, where
 from resilience.errors import InputError
 from resilience.network.demand import Demand
-from resilience.network.names import Names, as_keys, as_text, distinct, join_keys
+from resilience.network.names import Names, as_keys, as_text, distinct, join_keys, without_points
 from resilience.network.network import Network
 from resilience.network.pairing import opposite_rows
 from resilience.network.places import LONGITUDE_LATITUDE, great_circle_km
@@ -71,6 +71,12 @@ def _number_nodes(rows: LinkRows, described: list[NodeRows]) -> tuple[Names, Int
     """Declared nodes come first. Otherwise whole numbers are sorted, and other names come as links mention them."""
     size = rows.table.size
     ends = join_keys(as_keys(rows.tails), as_keys(rows.heads))
+    if rows.nodes is None and (whole := without_points(ends)) is not ends:
+        rows.table.notes.append("Took names such as 7.0 and 7 as one node.")
+        ends = whole
+    elif rows.nodes and ends.dtype == object and (listed := Names(np.array(as_keys(rows.nodes.names)), "node")):
+        at = listed.find(ends) if pd.Index(listed.keys).is_unique else ints(len(ends))
+        ends = np.where(at == NONE, ends, as_text(listed.keys)[at])
     if rows.nodes is None and ends.dtype != object:
         codes, keys = _rank(ends)
     else:

@@ -160,6 +160,8 @@ def labeled_nodes(table: Table, ids: Array, labels: Array | None, named: Mapping
 
 def demand_rows(table: Table, named: Mapping[str, str]) -> DemandRows:
     """Interpret a table with a row for each origin and destination, or a matrix with a row for each origin."""
+    if not table.size:
+        raise InputError("There are no rows of demand. Check that the file is whole.", table.file)
     if (not DEMAND.is_header(table.columns, named) or _is_square(table)) and (labels := _matrix_columns(table)):
         return _matrix_rows(table, labels)
     source, target = end_columns(table, named)

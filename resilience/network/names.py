@@ -2,8 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
-from functools import cached_property
+from collections.abc import Callable, Iterable
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,14 @@ from resilience.errors import InputError, unknown
 from resilience.words import listing
 
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
+_WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,17})(\.0+)?")
+_RESPELLINGS: tuple[Callable[[str], str], ...] = (
+    partial(unicodedata.normalize, "NFC"),
+    partial(unicodedata.normalize, "NFD"),
+    lambda name: whole[1] if (whole := _WHOLE.fullmatch(name)) else name,
+    lambda name: f"{name}.0",
+)
+"""An accent may be typed as a character of its own, and a spreadsheet may write 7 as 7.0."""
 
 
 def as_text(values: Iterable[Any]) -> Array:
@@ -45,6 +53,13 @@ def join_keys(*parts: Array) -> Array:
     if all(part.dtype != object for part in parts):
         return np.concatenate(parts)
     return np.concatenate([part if part.dtype == object else as_text(part) for part in parts])
+
+
+def without_points(keys: Array) -> Array:
+    """If all names are whole numbers and only some are written like `7.0`, those numbers. Otherwise `keys`."""
+    if keys.dtype != object or not all(map(_WHOLE.fullmatch, keys)) or all("." in key for key in keys):
+        return keys
+    return as_keys(key.partition(".")[0] for key in keys)
 
 
 def distinct(labels: Iterable[Any], ids: Iterable[Any]) -> Array:
@@ -97,9 +112,9 @@ class Names:
             return np.array(self._by_key.get_indexer(keys), dtype=np.int32)
         text = as_text(keys)
         found = np.array(self._by_text.get_indexer(pd.Index(text, dtype=object)), dtype=np.int32)
-        for form in ("NFC", "NFD"):  # An accent may be typed as its own character, or not.
+        for respell in _RESPELLINGS:
             missing = np.flatnonzero(found == NONE)
-            found[missing] = self._by_text.get_indexer([unicodedata.normalize(form, text[at]) for at in missing])
+            found[missing] = self._by_text.get_indexer([respell(text[at]) for at in missing])
         return found
 
     def position(self, name: object) -> int:

@@ -2,12 +2,7 @@ import pytest
 
 import resilience
 from resilience import InputError
-from tests.naive import INF
-
-
-def arcs(network):
-    tails, heads = network.arc_ends(network.arcs)
-    return list(zip(network.nodes.take(tails), network.nodes.take(heads), network.weights[network.arcs], strict=True))
+from tests.naive import INF, arcs
 
 
 def test_a_negative_reverse_cost_means_no_such_direction(write):
