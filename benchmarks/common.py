@@ -2,6 +2,7 @@
 
 import os
 import resource
+import subprocess
 import sys
 import time
 from pathlib import Path
@@ -11,6 +12,13 @@ import scipy.sparse
 from scipy.sparse.csgraph import dijkstra
 
 import resilience
+
+_RSS_UNITS = 2**20 if sys.platform == "darwin" else 2**10
+# A child's peak starts at its parent's size, so a small process in between does the measuring.
+_MEASURE = """import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, capture_output=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
 
 
 def data(name):
@@ -30,7 +38,18 @@ def timed(work, repeats=3):
 
 
 def peak_megabytes():
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / _RSS_UNITS
+
+
+def process(*arguments, repeats=5, **environment):
+    """The best time of a Python process, and its peak memory in MB."""
+
+    def run():
+        command = [sys.executable, "-c", _MEASURE, sys.executable, *map(str, arguments)]
+        return subprocess.check_output(command, env=os.environ | environment | {"PYTHONDONTWRITEBYTECODE": ""}).split()
+
+    seconds, peak = min(tuple(map(float, run())) for _ in range(repeats))
+    return seconds, peak / _RSS_UNITS
 
 
 def road(name):

@@ -1,19 +1,8 @@
 """Whole processes: a small command, and the first run, which compiles."""
 
-import os
-import subprocess
-import sys
 import tempfile
 
-from benchmarks.common import duration, section, timed
-
-
-def process(*arguments, repeats=5, **environment):
-    command, environment = [sys.executable, *arguments], environment | {"PYTHONDONTWRITEBYTECODE": ""}
-    return timed(
-        lambda: subprocess.run(command, check=True, capture_output=True, env=os.environ | environment), repeats
-    )[0]
-
+from benchmarks.common import duration, process, section
 
 small = ["-m", "resilience", "detours", "scenarios/data/germany50-links.csv", "--from", "Kiel", "--to", "Ulm"]
 imports = process("-c", "import numba, pandas, igraph")
@@ -30,5 +19,5 @@ section(
     "Start-up",
     "Whole processes. A first run starts with an empty kernel cache.",
     ["process", "time", "against the imports"],
-    [[name, duration(seconds), f"{seconds / imports:.2f}"] for name, seconds in times.items()],
+    [[name, duration(seconds), f"{seconds / imports[0]:.2f}"] for name, (seconds, _) in times.items()],
 )

@@ -10,6 +10,8 @@ def number(value: float) -> str:
     >>> number(1248129.43), number(0.30000000000000004), number(12.0), number(float("inf"))
     ('1,248,129', '0.3', '12', 'inf')
     """
+    if 1e-13 < 1 - value < 1e-3:  # In an availability, what counts comes after the nines.
+        return f"{value:.{int(-math.log10(1 - value)) + 3}g}"
     if not math.isfinite(value) or not 1_000 <= abs(value) < 1e15:
         return f"{value + 0:.5g}"
     return f"{value:,.0f}" if abs(value) >= 10_000 else f"{value:,.1f}".removesuffix(".0")

@@ -75,6 +75,7 @@ def net(text, **attributes):
 
 
 KINDS = ["undirected", "directed", "mixed", "acyclic", "negative"]
+METRICS = st.sampled_from([(1,), (1, 1, 2, 3), (0.1, 0.2, 0.3), (1, 2, 20)])
 
 
 @st.composite

@@ -7,6 +7,7 @@ from resilience.plugin import Analysis, hookimpl
 
 @hookimpl
 def resilience_analyses() -> list[Analysis[Any]]:
+    from resilience_impact.availability import Availability
     from resilience_impact.bypass import Bypass
     from resilience_impact.compare import Compare
     from resilience_impact.detours import Detours
@@ -14,4 +15,4 @@ def resilience_analyses() -> list[Analysis[Any]]:
     from resilience_impact.rank import Rank
     from resilience_impact.routes import Routes
 
-    return [Bypass(), Compare(), Detours(), OutageAnalysis(), Rank(), Routes()]
+    return [Availability(), Bypass(), Compare(), Detours(), OutageAnalysis(), Rank(), Routes()]

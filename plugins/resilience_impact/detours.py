@@ -11,8 +11,9 @@ from resilience.network import PAIRS
 from resilience.plugin import Analysis
 from resilience.replacement import NoRouteError, has_negative_link, without_negative_links
 from resilience.scenario import File, Name, OneOrMore, PipelineOptions, Result, Study
+from resilience.sweep import route_columns
 from resilience_impact.detour_rows import DetourRows
-from resilience_impact.pair_sweep import PairSweep, Pipeline, SecondFailureSweep, route_columns
+from resilience_impact.pair_sweep import PairSweep, Pipeline, SecondFailureSweep
 
 
 class DetoursOptions(PipelineOptions):

@@ -1,6 +1,6 @@
 """Replacement paths for many pairs, and for second failures."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -18,7 +18,7 @@ from resilience.replacement import (
     Searcher,
     has_negative_link,
 )
-from resilience.sweep import Part, Sweep
+from resilience.sweep import Part, Sweep, packed_routes
 
 _LINKS_PER_CHUNK = 3_000_000
 _TREE_BYTES = 256 * 2**20
@@ -34,24 +34,6 @@ class Pipeline:
     @property
     def step(self) -> int:
         return int(np.clip(_LINKS_PER_CHUNK // self.network.link_count, 1, 256))
-
-
-def packed_routes(routes: Sequence[Ints | None]) -> Part:
-    """Routes end to end, with their sizes; -1 for no route."""
-    arcs = np.concatenate([np.empty(0, np.int32), *(route for route in routes if route is not None)])
-    return {"route": arcs, "route_size": np.array([NONE if r is None else len(r) for r in routes], dtype=np.int32)}
-
-
-def route_columns(network: Network, packed: Part) -> dict[str, Array]:
-    """Packed routes as text."""
-    arcs, sizes = packed["route"], packed["route_size"]
-    (tails, heads), stops = network.arc_ends(arcs), np.cumsum(np.maximum(sizes, 0))
-    names, ids = network.nodes.take(heads), network.links.take(arcs >> 1)
-    nodes, links = np.full(len(sizes), None), np.full(len(sizes), None)
-    for row in np.flatnonzero(sizes > 0):
-        span = slice(stops[row] - sizes[row], stops[row])
-        nodes[row], links[row] = " > ".join([network.nodes[tails[span.start]], *names[span]]), " > ".join(ids[span])
-    return {"route": nodes, "route_links": links}
 
 
 @dataclass

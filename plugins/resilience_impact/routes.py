@@ -10,8 +10,8 @@ from pydantic import Field
 from resilience.plugin import Analysis
 from resilience.replacement import shortest_routes
 from resilience.scenario import Figure, PairOptions, Result, SearchOptions, Study
+from resilience.sweep import packed_routes, route_columns
 from resilience.words import count
-from resilience_impact.pair_sweep import packed_routes, route_columns
 
 
 class RoutesOptions(SearchOptions, PairOptions):

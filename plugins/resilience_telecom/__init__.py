@@ -1,6 +1,8 @@
 """Telecom networks: their formats, link loads and fast reroute."""
 
-from resilience.plugin import Reader, hookimpl
+from typing import Any
+
+from resilience.plugin import Analysis, Reader, hookimpl
 
 
 @hookimpl
@@ -10,3 +12,11 @@ def resilience_readers() -> list[Reader]:
     from resilience_telecom.sndlib import Sndlib
 
     return [Repetita(), Rocketfuel(), Sndlib(), Topohub(), Zoo()]
+
+
+@hookimpl
+def resilience_analyses() -> list[Analysis[Any]]:
+    from resilience_telecom.load import Load
+    from resilience_telecom.protection import Protection
+
+    return [Load(), Protection()]

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -25,6 +26,7 @@ QUICK_FROM = 1 << 16
 """Shorter texts are not worth the quick way."""
 
 _PADDING = " \t\n\u00a0\u200b\ufeff\u2009\u202f\u3000"
+_EXACT_FLOATS = {"float_precision": "round_trip"} if pd.__version__.startswith(("2.", "3.0.")) else {}
 csv.field_size_limit(2**27)  # A geometry column can hold a long line.
 
 
@@ -85,7 +87,8 @@ def _quick_table(header: list[str], data: bytes, separator: str, first_line: int
 
     def parse(**options: Any) -> Any:
         options |= {"header": None, "na_filter": False, "skip_blank_lines": False, "skipinitialspace": True}
-        return pd.read_csv(BytesIO(data), sep=separator, float_precision="round_trip", low_memory=False, **options)
+        with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):  # Those are read again.
+            return pd.read_csv(BytesIO(data), sep=separator, **_EXACT_FLOATS, **options)
 
     @cache
     def spelling(name: str) -> Array:

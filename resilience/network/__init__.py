@@ -29,7 +29,7 @@ from resilience.network.groups import (
 )
 from resilience.network.names import as_keys, as_text, distinct
 from resilience.network.network import Network, Route
-from resilience.network.numbers import is_number, parse_number
+from resilience.network.numbers import is_number, parse_number, split_prefix
 from resilience.network.places import (
     LONGITUDE_LATITUDE,
     great_circle_km,
@@ -90,6 +90,7 @@ __all__ = [
     "parse_lines",
     "parse_number",
     "simple_edges",
+    "split_prefix",
     "topological_order",
     "why_no_match",
     "within_degrees",

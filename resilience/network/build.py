@@ -74,9 +74,9 @@ def _number_nodes(rows: LinkRows, described: list[NodeRows]) -> tuple[Names, Int
     if rows.nodes is None and (whole := without_points(ends)) is not ends:
         rows.table.notes.append("Took names such as 7.0 and 7 as one node.")
         ends = whole
-    elif rows.nodes and ends.dtype == object and (listed := Names(np.array(as_keys(rows.nodes.names)), "node")):
-        at = listed.find(ends) if pd.Index(listed.keys).is_unique else ints(len(ends))
-        ends = np.where(at == NONE, ends, as_text(listed.keys)[at])
+    elif rows.nodes and ends.dtype == object and (own := Names(np.array(as_keys(rows.nodes.names)), "node")):
+        at = own.find(ends) if pd.Index(own.keys).is_unique else ints(len(ends))
+        ends = np.where(at == NONE, ends, as_text(own.keys)[at])
     if rows.nodes is None and ends.dtype != object:
         codes, keys = _rank(ends)
     else:

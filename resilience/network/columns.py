@@ -209,4 +209,4 @@ def _volumes(table: Table, ends: tuple[str, str], named: Mapping[str, str]) -> F
             )
         column = numeric[0]
         table.notes.append(f"Took {column!r}, the only number column, as the demand.")
-    return table.numbers(column)
+    return table.amounts(column)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from resilience.arrays import NONE, Array, Bools, Ints, where
+from resilience.arrays import NONE, Array, Bools, Ints, ints, where
 from resilience.errors import InputError
 from resilience.network.graph import group_by
 from resilience.network.network import Network
@@ -59,6 +59,13 @@ class Failures(NamedTuple):
             links.append(np.unique(np.concatenate([group.links, *touching])))
             nodes.append(group.nodes)
         return cls(*_end_to_end(links), *_end_to_end(nodes), network.tails.copy(), network.heads.copy())
+
+    @classmethod
+    def of_links(cls, network: Network, links: Array) -> "Failures":
+        """Each row of `links` is one failure."""
+        first = np.arange(len(links) + 1, dtype=np.int32) * np.int32(links.shape[1])
+        ends = network.tails.copy(), network.heads.copy()
+        return cls(first, links.astype(np.int32).ravel(), np.zeros_like(first), ints(0), *ends)
 
     @property
     def size(self) -> int:

@@ -95,6 +95,8 @@ class Names:
 
     def take(self, positions: Array) -> Array:
         """The names at `positions`, as strings; None at position -1."""
+        if self.keys.dtype != object and len(positions) > len(self):
+            return np.array([*self.all, None], dtype=object).take(positions)
         text = self.keys[positions] if self.keys.dtype == object else as_text(self.keys[positions])
         text[positions == NONE] = None
         return text

@@ -198,6 +198,14 @@ class Network:
     def link_text(self, column: str, links: Array) -> Array:
         return as_text(self.attributes.columns[column][self.link_rows(links)])
 
+    def arc_values(self, column: str) -> Floats:
+        """A number column by arc, with NaN where it is empty. Its `reverse_` column holds against a two-way row."""
+        along = self.attributes.amounts(column, required=False)
+        reverse = self.attributes.find(f"reverse_{column}")
+        against = self.attributes.amounts(reverse, required=False) if reverse else along
+        by_slot = np.column_stack([along, np.where(np.isnan(against), along, against)]).ravel()
+        return np.where(self.arc_slots == NONE, np.nan, by_slot[self.arc_slots])
+
     def link_columns(self, arcs: Array) -> dict[str, Array]:
         """The columns that identify links in a result, as seen along `arcs`, with `name` if links have one."""
         tails, heads = self.arc_ends(arcs)

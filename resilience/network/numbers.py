@@ -36,6 +36,16 @@ def parse_number(text: str, decimal: str = ".") -> float | None:
     return float(text) if _PLAIN.fullmatch(text) else None
 
 
+def split_prefix(text: str) -> tuple[str, float]:
+    """The digits of an amount, and the factor of its prefix. A lower-case `m` alone could be meters, so it is none.
+
+    >>> split_prefix("10G"), split_prefix("2.5 Mbit/s"), split_prefix("7")
+    (('10', 1000000000.0), ('2.5', 1000000.0), ('7', 1.0))
+    """
+    found = re.fullmatch(r"(.*\d)\s*([kKMGgTt]|m(?=b)|)(?:b|bps|bits?|b(?:its?)?/s|E)?", text.strip())
+    return (found[1], 1000.0 ** " kmgt".index(found[2].lower() or " ")) if found else (text, 1.0)
+
+
 def is_number(text: str) -> bool:
     """Whether `text` is a number under either decimal mark."""
     return text.strip().lower() not in MISSING and any(parse_number(text, mark) is not None for mark in _OTHER)

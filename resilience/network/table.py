@@ -3,7 +3,8 @@
 import re
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,12 +13,13 @@ import pandas as pd
 from resilience.arrays import Array, Bools, Floats
 from resilience.errors import InputError, unknown
 from resilience.network.names import as_keys, as_text
-from resilience.network.numbers import decimal_mark, is_number, parse_number
+from resilience.network.numbers import decimal_mark, is_number, parse_number, split_prefix
 
 YES = frozenset(["1", "1.0", "true", "t", "yes", "y", "x", "wahr", "ja", "vrai", "oui", "si", "sí", "verdadero"])
 NO = frozenset(["0", "0.0", "false", "f", "no", "n", "", "falsch", "nein", "faux", "non", "falso"])
 
 
+@lru_cache(maxsize=4096)
 def column_key(name: str) -> str:
     """What is left of a column name without case, punctuation and a unit: `Travel time (s)` is `traveltime`."""
     return re.sub(r"[\W_]+", "", re.sub(r"(?<=\w)\s*[(\[].*[)\]]\s*$", "", name).casefold())
@@ -118,6 +120,15 @@ class Table:
         parsed = self._parse(column) if values.dtype == object else values.astype(np.float64)
         self.refuse(np.isnan(parsed) & required, column, "Give a number.")
         return parsed
+
+    def amounts(self, column: str, required: Bools | bool = True) -> Floats:
+        """`numbers`, which may have a prefix and a rate's unit, as in `10G` or `2.5 Gbit/s`."""
+        values = self.columns[column]
+        if values.dtype != object or not re.search(r"(?i)\d ?[kmgt]|bit|bps", "\n".join(values)):
+            return self.numbers(column, required)
+        digits, factors = zip(*map(split_prefix, values), strict=True)
+        plain = replace(self, columns={column: as_text(digits)})
+        return plain.numbers(column, required) * np.array(factors, dtype=np.float64)
 
     def _parse(self, column: str) -> Floats:
         texts = self.columns[column]

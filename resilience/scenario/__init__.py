@@ -1,6 +1,7 @@
 """Scenarios, the options and study that an analysis receives, and the result that it returns."""
 
 from resilience.scenario.options import (
+    Amount,
     File,
     GroupingOptions,
     Name,
@@ -17,6 +18,7 @@ from resilience.scenario.saved import load_results, records, to_json
 from resilience.scenario.study import Study
 
 __all__ = [
+    "Amount",
     "Figure",
     "File",
     "GroupingOptions",

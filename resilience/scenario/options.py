@@ -1,10 +1,12 @@
 """The base of every analysis's options, and the options that analyses share."""
 
+import math
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, model_validator
 
+from resilience.network import parse_number, split_prefix
 from resilience.plugin import Policy
 
 
@@ -23,6 +25,14 @@ def _spelled(value: object) -> object:
     return str(value) if isinstance(value, str) or hasattr(value, "__float__") else value
 
 
+def _amount(value: object) -> object:
+    if not isinstance(value, str):
+        return value
+    digits, factor = split_prefix(value)
+    parsed = parse_number(digits)
+    return str(value) if parsed is None or math.isnan(parsed) else parsed * factor
+
+
 def _listed(value: object) -> object:
     return value if isinstance(value, list) else list(value) if isinstance(value, tuple | set) else [value]
 
@@ -33,6 +43,8 @@ Name = Annotated[str, BeforeValidator(_spelled, json_schema_input_type=str | flo
 """A name as spelled: `1` and `"1"` are the same."""
 OneOrMore = BeforeValidator(_listed)
 """Annotates a list that may be given as its single item."""
+Amount = Annotated[float | str, BeforeValidator(_amount)]
+"""A number, which may be written like `10G`, or else the name of a column."""
 Limits = dict[str, Annotated[float, Field(allow_inf_nan=False)]]
 
 

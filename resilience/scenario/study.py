@@ -4,7 +4,9 @@ import logging
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from resilience.arrays import Ints
+import numpy as np
+
+from resilience.arrays import Floats, Ints
 from resilience.errors import InputError
 from resilience.io import Source, read_table
 from resilience.network import (
@@ -21,7 +23,7 @@ from resilience.network import (
 from resilience.plugin import Strategy
 from resilience.replacement import Searcher, backend_for, strategy_for
 from resilience.scenario.options import GroupingOptions, PipelineOptions, SearchOptions
-from resilience.scenario.outages import Outage, OutageOptions, resolve_outage
+from resilience.scenario.outages import Outage, OutageOptions, named_group, resolve_outage
 from resilience.sweep import Runner
 
 log = logging.getLogger("resilience")
@@ -63,6 +65,10 @@ class Study:
         groups = column_groups(self.network)
         return groups | {name: Group.union([own, groups.get(name, own)]) for name, own in self.given_groups.items()}
 
+    def group(self, name: str) -> Group:
+        """One of `groups`, or the links that match `COLUMN=VALUE`."""
+        return named_group(self, name)
+
     def groups_to_fail(self, options: GroupingOptions) -> dict[str, Group]:
         groups = column_groups(self.network, options.group_by) if options.group_by else self.groups
         if not groups:
@@ -71,6 +77,19 @@ class Study:
                 "or pass --group-by with a column that has values."
             )
         return groups
+
+    def arc_values(self, amount: float | str, what: str, most: float = np.inf) -> Floats:
+        """By arc: one number, or a column with NaN where it is empty. Values must lie from 0 to `most`."""
+        network, table = self.network, self.network.attributes
+        advice = f"Give {what} of 0 or more." if most == np.inf else f"Give {what} from 0 to {most:g}."
+        if not isinstance(amount, str):
+            if not 0 <= amount <= most:
+                raise InputError(f"{amount:g} is out of range. {advice}")
+            return np.full(len(network.weights), amount)
+        for column in filter(None, (table.require(amount), table.find(f"reverse_{amount}"))):
+            values = table.amounts(column, required=False)
+            table.refuse((values < 0) | (values > most), column, advice)
+        return network.arc_values(table.require(amount))
 
     def outage(self, options: OutageOptions) -> Outage:
         return resolve_outage(self, options)

@@ -3,6 +3,18 @@
 from resilience.sweep.candidates import Candidates, ranked
 from resilience.sweep.impacts import MEASURES
 from resilience.sweep.origins import ImpactSweep, searches_per_chunk
+from resilience.sweep.packing import packed_routes, route_columns
 from resilience.sweep.runner import Part, Runner, Sweep
 
-__all__ = ["MEASURES", "Candidates", "ImpactSweep", "Part", "Runner", "Sweep", "ranked", "searches_per_chunk"]
+__all__ = [
+    "MEASURES",
+    "Candidates",
+    "ImpactSweep",
+    "Part",
+    "Runner",
+    "Sweep",
+    "packed_routes",
+    "ranked",
+    "route_columns",
+    "searches_per_chunk",
+]

@@ -1,0 +1,163 @@
+"""Each arc's load with nothing failed, and under its worst failure."""
+
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from resilience.arrays import NONE, Array, Floats
+from resilience.plugin import Analysis
+from resilience.scenario import Amount, Figure, GroupingOptions, Result, SearchOptions, Study
+from resilience.sweep import Candidates, Part
+from resilience.words import count, number
+from resilience_telecom.load_sweep import SAME_LOAD, LoadSweep, link_pairs
+from resilience_telecom.routing import RoutingSweep, refuse_free_links
+
+
+class LoadOptions(GroupingOptions, SearchOptions):
+    capacity: Amount | None = Field(None, description="Capacity of each direction: a column, or a number such as 10G.")
+    fail: Literal["none", "links", "nodes", "groups", "link-pairs"] = Field("links", description="What fails in turn.")
+
+
+class Load(Analysis[LoadOptions]):
+    """Link loads under equal-cost routing, with nothing failed and in the worst case."""
+
+    name = "load"
+    options = LoadOptions
+    summary: ClassVar = {
+        "demand": "The demand that has a route with nothing failed.",
+        "unroutable": "The demand with no route to begin with.",
+        "failures": "How many failures were tried.",
+        "normal_utilization": "The highest utilization with nothing failed; 1 is full.",
+        "max_utilization": "The highest utilization in any case.",
+        "max_load": "The highest load in any case.",
+        "overloaded": "How many arcs are over their capacity in some case.",
+        "worst_failure": "The failure behind max_utilization, or behind max_load if there are no capacities.",
+        "unserved": "The most demand that one failure cuts off, without that of failed nodes.",
+    }
+
+    def check(self, study: Study, options: LoadOptions) -> None:
+        refuse_free_links(study.network)
+        study.searcher(options)
+        _capacities(study, options)
+        _candidates(study, options)
+
+    def run(self, study: Study, options: LoadOptions) -> Result:
+        network, capacities, candidates = study.network, _capacities(study, options), _candidates(study, options)
+        routing = RoutingSweep(study.searcher(options), study.demand.reversed())
+        routed = study.runner.run(routing)
+        sweep = LoadSweep(candidates, routing.forwarding(routed), routed["loads"], capacities[network.graph.label])
+        rows = _LoadRows(candidates, capacities, routed["loads"], study.runner.run(sweep))
+        result = rows.result()
+        result.summary["unroutable"] = unroutable = routed["unroutable"].sum()
+        result.summary["demand"] = study.demand.total - unroutable
+        if unroutable:
+            result.findings.append(f"{number(unroutable)} of demand has no route to begin with, and is left out.")
+        peak = result.summary["max_utilization"]
+        if isinstance(peak, float) and peak and not 1e-4 < peak < 1e3:
+            study.note("Utilization is far from 1. Check that demand and capacity are in the same unit.")
+        return result
+
+
+def _candidates(study: Study, options: LoadOptions) -> Candidates:
+    return Candidates(study.network, options.fail, study.groups_to_fail(options) if options.fail == "groups" else {})
+
+
+def _capacities(study: Study, options: LoadOptions) -> Floats:
+    network = study.network
+    given = network.attributes.find("capacity", "bandwidth", "bw") if options.capacity is None else options.capacity
+    if given is None:
+        study.note("There are no capacities, so only loads are given. --capacity names a column or a number.")
+        return np.full(len(network.weights), np.nan)
+    capacities = study.arc_values(given, "a capacity")
+    if missing := int(np.isnan(capacities[network.arcs]).sum()):
+        study.note(f"No capacity, and so no utilization, for {missing:,} of {count(len(network.arcs), 'arc')}.")
+    return capacities
+
+
+@dataclass
+class _LoadRows:
+    candidates: Candidates
+    capacities: Floats
+    loads: Floats
+    found: Part
+
+    def result(self) -> Result:
+        network, found = self.candidates.network, self.found
+        arcs, known = network.arcs, bool((self.capacities[network.arcs] >= 0).any())
+        load, worst = self._by_arc(self.loads, 0.0), self._by_arc(found["worst_load"], 0.0)
+        cause, capacity = self._by_arc(found["worst_failure"], NONE), self.capacities[arcs]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            normal, peak = (np.where((part == 0) & (capacity == 0), 0.0, part / capacity) for part in (load, worst))
+        columns = {"capacity": capacity, "load": load, "utilization": normal, "worst_load": worst}
+        columns |= {"worst_utilization": peak, "worst_failure": self._names(cause)}
+        if self.candidates.kind in ("links", "link-pairs"):
+            columns["worst_failure_ends"] = self._names(cause, ends=True)
+        order = np.lexsort((-worst, -np.nan_to_num(peak, nan=-1)))
+        top, overloaded = int(order[0]), int((peak > 1 + SAME_LOAD).sum())
+        summary: dict[str, Figure] = {"failures": len(found["peak"]), "max_load": worst.max()}
+        summary |= {"unserved": found["unserved"].max(initial=0.0), "worst_failure": columns["worst_failure"][top]}
+        summary |= {"normal_utilization": np.nanmax(normal), "overloaded": overloaded} if known else {}
+        summary["max_utilization"] = np.nanmax(peak) if known else None
+
+        def level(row: int, loads: Floats, shares: Floats) -> str:
+            share = f", {shares[row]:.0%} of its capacity" if known else ""
+            return f"{network.describe_arc(arcs[row])} carries {number(loads[row])}{share}"
+
+        findings = [f"With nothing failed, {level(int(np.nanargmax(normal if known else load)), load, normal)}."]
+        if cause[top] != NONE:
+            findings.append(f"The worst case is losing {self._described(cause[top])}: {level(top, worst, peak)}.")
+        elif len(found["peak"]):
+            findings.append("No failure raises that peak.")
+        if known:
+            findings.append(
+                f"{count(overloaded, 'arc')} can be overloaded." if overloaded else "Nothing is overloaded."
+            )
+        if found["unserved"].any():
+            worst_cut, cuts = int(found["unserved"].argmax()), count((found["unserved"] > 0).sum(), "failure")
+            findings.append(
+                f"{cuts} can cut traffic off; losing {self._described(worst_cut)} cuts off the most, "
+                f"{number(found['unserved'][worst_cut])}."
+            )
+        tables = {"load": pd.DataFrame(network.link_columns(arcs) | columns), "failures": self._failures(known)}
+        return Result(tables, summary, findings, headline_rows=order[:12].tolist())
+
+    def _by_arc(self, values: Array, closed: float) -> Array:
+        network = self.candidates.network
+        spread = np.full(len(network.weights), closed, dtype=values.dtype)
+        spread[network.graph.label] = values
+        return spread.take(network.arcs)
+
+    def _failures(self, known: bool) -> pd.DataFrame:
+        network, found = self.candidates.network, self.found
+        order = np.lexsort((-found["max_load"], -found["max_utilization"]))
+        columns = {"failure": self._names(order)}
+        if self.candidates.kind not in ("none", "link-pairs"):
+            columns |= self.candidates.columns(order)
+        columns["max_utilization"] = found["max_utilization"][order] if known else np.full(len(order), np.nan)
+        columns["max_load"], peak = found["max_load"][order], found["peak"][order]
+        for key, names in network.link_columns(np.append(network.graph.label, 0)[peak]).items():
+            columns[f"peak_{key}"] = np.where(peak == NONE, np.array(None), names)
+        return pd.DataFrame(columns | {key: found[key][order] for key in ("overloaded", "unserved", "own_demand")})
+
+    def _links(self, failures: Array) -> Array:
+        pairs = self.candidates.kind == "link-pairs"
+        return link_pairs(self.candidates.network.link_count, failures) if pairs else failures[:, None]
+
+    def _names(self, failures: Array, ends: bool = False) -> Array:
+        if self.candidates.kind in ("nodes", "groups"):
+            return self.candidates.names(failures)
+        network, names, real = self.candidates.network, np.full(len(failures), None), failures != NONE
+        parts = [network.link_columns(2 * links) for links in self._links(failures[real]).T]
+        texts = [part["from"] + " - " + part["to"] if ends else part["link"] for part in parts]
+        names[real] = texts[0] if len(texts) == 1 else texts[0] + " + " + texts[1]
+        return names
+
+    def _described(self, failure: int) -> str:
+        if self.candidates.kind in ("nodes", "groups"):
+            return self.candidates.describe(failure)
+        return " and ".join(
+            self.candidates.network.describe_arc(2 * link) for link in self._links(np.array([failure]))[0]
+        )
