@@ -9,7 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 PAGE = Path(__file__).parent.parent / "docs/benchmarks.md"
-NAMES = ["pair", "minima", "backends", "routes", "rank", "telecom", "reading", "startup"]
+NAMES = ["pair", "minima", "backends", "routes", "rank", "telecom", "roads", "reading", "startup"]
 
 
 def machine():

@@ -15,3 +15,5 @@ analyses:
   - rank
   - bypass
   - outage: {name: bridges-closed, group: bridges}
+  # A made-up facility by the Senate Square, which is snapped to the nearest junction.
+  - access: {facilities: "24.9522,60.1690", group: bridges, within: 120}

@@ -56,7 +56,7 @@ class DetourRows:
     def _columns(self) -> dict[str, Array]:
         network, costs = self.network, {"distance": self.distance, "extra": self.extra}
         if self.fail == "nodes":
-            return {"node": network.nodes.take(network.arc_ends(self.arcs)[1]), **costs}
+            return network.node_columns(network.arc_ends(self.arcs)[1]) | costs
         first, weights = network.link_columns(self.arcs), network.weights[self.arcs]
         if self.second is None or self.alone is None:
             return {**first, "weight": weights, **costs, "vickrey_price": self.extra + weights}
@@ -83,13 +83,13 @@ class DetourRows:
     def _failure(self, row: int) -> str:
         network = self.network
         if self.fail == "nodes":
-            return f"node {network.nodes[network.arc_ends(self.arcs[row : row + 1])[1][0]]}"
+            return network.describe_node(network.arc_ends(self.arcs[row : row + 1])[1][0])
         if self.second is None or self.second[row] == NONE:
             return network.describe_arc(self.arcs[row])
         return f"{network.describe_arc(self.arcs[row])} with {network.describe_arc(self.second[row])}"
 
     def _between(self, pair: int) -> str:
-        return f"from {self.network.nodes[self.pairs[pair, 0]]} to {self.network.nodes[self.pairs[pair, 1]]}"
+        return self.network.between(*self.pairs[pair])
 
     def _findings(self) -> list[str]:
         findings, amount = self._opening(), self.network.amount

@@ -10,15 +10,15 @@ from resilience.errors import InputError
 from resilience.network import PAIRS
 from resilience.plugin import Analysis
 from resilience.replacement import NoRouteError, has_negative_link, without_negative_links
-from resilience.scenario import File, Name, OneOrMore, PipelineOptions, Result, Study
+from resilience.scenario import File, Name, OneOrMore, PipelineOptions, Place, Result, Study
 from resilience.sweep import route_columns
 from resilience_impact.detour_rows import DetourRows
 from resilience_impact.pair_sweep import PairSweep, Pipeline, SecondFailureSweep
 
 
 class DetoursOptions(PipelineOptions):
-    source: Name | None = Field(None, alias="from", description="Where the route starts.")
-    target: Name | None = Field(None, alias="to", description="Where it ends.")
+    source: Place | None = Field(None, alias="from", description="Where the route starts: a node, or lon,lat.")
+    target: Place | None = Field(None, alias="to", description="Where it ends.")
     pairs: File | None = Field(None, description="Table of pairs, instead of --from and --to.")
     fail: Literal["links", "nodes", "link-pairs"] = Field(
         "links", description="What fails. With link-pairs: each link of the path, and the worst other link."

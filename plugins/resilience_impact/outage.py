@@ -103,11 +103,11 @@ class OutageAnalysis(Analysis[OutageOptions]):
             "cut_off_pairs": int(cut.sum()),
             "cut_off_nodes": len(places),
         }
-        findings = _findings(network, outage, figures, places["node"].tolist())
+        findings = _findings(network, outage, figures, places)
         if (added := np.where(open_, extra, 0)).max(initial=0) > 0:
             row = int(added.argmax())
             findings.append(
-                f"The worst detour is from {network.nodes[found['from'][row]]} to {network.nodes[found['to'][row]]}: "
+                f"The worst detour is {network.between(found['from'][row], found['to'][row])}: "
                 f"{network.amount(found['after'][row])} instead of {network.amount(found['before'][row])}."
             )
         summary: dict[str, Figure] = {**figures}
@@ -121,11 +121,11 @@ def _places(network: Network, outage: Outage, found: Part, cut: Bools) -> pd.Dat
     parted[outage.closed.nodes] = False
     lost = sum(np.bincount(found[end][cut], found["demand"][cut], network.node_count) for end in ("from", "to"))
     nodes = np.flatnonzero(parted)
-    table = pd.DataFrame({"node": network.nodes.take(nodes), "unserved": np.asarray(lost, dtype=float)[nodes]})
+    table = pd.DataFrame(network.node_columns(nodes) | {"unserved": np.asarray(lost, dtype=float)[nodes]})
     return table.sort_values("unserved", ascending=False, kind="stable", ignore_index=True)
 
 
-def _findings(network: Network, outage: Outage, figures: dict[str, float], places: list[str]) -> list[str]:
+def _findings(network: Network, outage: Outage, figures: dict[str, float], places: pd.DataFrame) -> list[str]:
     def share(key: str, whole: str) -> str:
         return f" ({figures[key] / figures[whole]:.1%})" if figures[whole] > 0 else ""
 
@@ -133,8 +133,10 @@ def _findings(network: Network, outage: Outage, figures: dict[str, float], place
     findings = [f"{outage.description} cuts off {cut if figures['unserved'] else 'no demand'}."]
     if figures["own_demand"]:
         findings[0] = f"{findings[0][:-1]}, apart from the {number(figures['own_demand'])} of the closed nodes."
-    if places:
-        findings.append(f"It parts {count(len(places), 'node')} from the rest: {listing(places)}.")
+    if len(places):
+        streets = [name for name in dict.fromkeys(" / ".join(places.get("streets", [])).split(" / ")) if name]
+        where = f", on {listing(streets)}" if streets else f": {listing(places['node'].tolist())}"
+        findings.append(f"It parts {count(len(places), 'node')} from the rest{where}.")
     if figures["rerouted"]:
         findings.append(
             f"It changes the distance for {number(figures['rerouted'])} of the demand{share('rerouted', 'demand')}, "

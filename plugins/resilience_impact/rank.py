@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from resilience.arrays import Array, Floats
+from resilience.arrays import Floats
 from resilience.network import Failures
 from resilience.plugin import Analysis
 from resilience.scenario import Figure, GroupingOptions, Result, SearchOptions, Study
-from resilience.sweep import MEASURES, Candidates, ImpactSweep, Part, ranked
+from resilience.sweep import MEASURES, Candidates, ImpactSweep, Part, ranked, ranking_headline
 from resilience.words import count, number
 
 
@@ -68,7 +68,7 @@ class Rank(Analysis[RankOptions]):
             summary[f"worst_by_{name}"] = candidates.names(np.array([worst[name]]))[0] if name in worst else None
 
         origins = {
-            "node": network.nodes.take(demand.origins[sweep.chosen]),
+            **network.node_columns(demand.origins[sweep.chosen]),
             "demand": found["routed"],
             "cost": found["cost"],
             "worst_failure": candidates.names(found["worst"].astype(np.int64)),
@@ -82,7 +82,7 @@ class Rank(Analysis[RankOptions]):
         if pairs := scale * found["unroutable_pairs"].sum():
             lost = f"{number(scale * found['unroutable'].sum())} of demand, over {count(pairs, 'pair')},"
             findings.append(f"{lost} has no route to begin with, and is left out.")
-        return Result({"rank": table, "origins": exposure}, summary, findings, headline_rows=_headline(table))
+        return Result({"rank": table, "origins": exposure}, summary, findings, headline_rows=ranking_headline(table))
 
 
 def _sweep(study: Study, options: RankOptions) -> tuple[ImpactSweep, Candidates]:
@@ -105,12 +105,6 @@ def _standard_errors(found: Part, drawn: int, origins: int) -> Floats:
         return np.zeros_like(found["totals"])
     variance = np.maximum(found["squares"] - found["totals"] ** 2 / drawn, 0) / (drawn - 1)
     return np.asarray(origins * np.sqrt((1 - drawn / origins) * variance / drawn))
-
-
-def _headline(table: pd.DataFrame) -> list[int]:
-    """The first rows would all be dead ends, so show the costliest detours as well."""
-    costliest: Array = np.argsort(-table["extra_cost"].to_numpy(), kind="stable")
-    return sorted(list(dict.fromkeys([*range(min(6, (table["unserved"] > 0).sum())), *costliest[:12].tolist()]))[:12])
 
 
 def _findings(study: Study, candidates: Candidates, summary: dict[str, Figure], worst: dict[str, int]) -> list[str]:

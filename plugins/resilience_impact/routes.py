@@ -43,7 +43,7 @@ class Routes(Analysis[RoutesOptions]):
         table = pd.DataFrame(columns | route_columns(network, packed)).fillna({"route": network.nodes[source]})
 
         summary: dict[str, Figure] = {"routes": len(found), "distance": distance[0], "worst_distance": distance[-1]}
-        between = f"from {network.nodes[source]} to {network.nodes[target]}"
+        between = network.between(source, target)
         findings = [f"The shortest route {between} takes {network.amount(distance[0])}."]
         if len(found) > 1:
             findings.append(f"The longest of the best {len(found):,} takes {network.amount(distance[-1])}.")

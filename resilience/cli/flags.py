@@ -1,5 +1,6 @@
 """Command-line options made from pydantic models."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator
 from pathlib import Path
 from types import UnionType
@@ -13,6 +14,7 @@ from resilience.errors import InputError
 
 _SPELLINGS = {"directed": "--directed/--undirected", "columns": "--column", "speeds": "--speed"}
 _METAVARS = {"source": "NODE", "target": "NODE", "columns": "ROLE=NAME", "speeds": "CLASS=KMH"}
+_METAVARS |= {"area": "FILE", "facilities": "FILE|NODE", "where": "COLUMN=VALUE", "facilities_where": "COLUMN=VALUE"}
 
 
 def flags_for(model: type[BaseModel], skip: Collection[str] = ()) -> list[click.Parameter]:
@@ -55,11 +57,14 @@ def _kinds(annotation: Any) -> Iterator[Any]:
         yield annotation
 
 
-def _assignments(_: click.Context, flag: click.Parameter, texts: tuple[str, ...]) -> dict[str, str] | None:
+def _assignments(_: click.Context, flag: click.Parameter, texts: tuple[str, ...]) -> dict[str, Any] | None:
+    """A key that is given several times gets a list."""
+    values = defaultdict(list)
     for text in texts:
         if "=" not in text:
             raise InputError(f"{flag.opts[0]} takes {flag.metavar}, not {text!r}.")
-    return dict(text.split("=", 1) for text in texts) or None
+        values[text.partition("=")[0]].append(text.partition("=")[2])
+    return {key: given if len(given) > 1 else given[0] for key, given in values.items()} or None
 
 
 def given(model: type[BaseModel], values: dict[str, Any]) -> dict[str, Any]:

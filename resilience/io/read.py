@@ -56,7 +56,7 @@ def finish_network(
     """Add any table of nodes, build the network, and say what was read."""
     more = [read_nodes(source.sibling(nodes), options)] if nodes else []
     network = build_network(rows, options, *more, format=format, inputs=source.inputs)
-    network = replace(network, notes=(*source.notes, *network.notes))
+    network = replace(network, notes=(*source.notes, *network.notes), snap_within=options.snap_within)
     log.info(" ".join([f"Read {source.path.name}: {network}.", *network.notes]))
     return network
 

@@ -55,6 +55,11 @@ class Source:
     def suffix(self) -> str:
         return Path(self.name).suffix.lower()
 
+    @property
+    def packed(self) -> bool:
+        """Whether a library cannot open the file by its path, as it is an archive or a pipe."""
+        return not self.path.is_file() or self._read(8).startswith(tuple(_ARCHIVES))
+
     @cached_property
     def start(self) -> bytes:
         """The first bytes, unpacked. Empty for a folder."""

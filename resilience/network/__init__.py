@@ -10,12 +10,15 @@ from resilience.network.columns import (
     demand_rows,
     describe_links,
     end_columns,
+    end_places,
     labeled_nodes,
     link_rows,
     node_rows,
+    row_places,
 )
 from resilience.network.components import bridges, mainland, open_links
-from resilience.network.demand import Demand, find_nodes
+from resilience.network.demand import Demand
+from resilience.network.geometry import Lines, crs_of, link_lines, parse_crs, transformed
 from resilience.network.graph import Graph, Tree, build_graph, group_by
 from resilience.network.graph_class import EXACT_INTEGERS, ROUNDING, GraphClass
 from resilience.network.groups import (
@@ -27,7 +30,7 @@ from resilience.network.groups import (
     named_links,
     why_no_match,
 )
-from resilience.network.names import as_keys, as_text, distinct
+from resilience.network.names import Names, as_keys, as_text, distinct
 from resilience.network.network import Network, Route
 from resilience.network.numbers import is_number, parse_number, split_prefix
 from resilience.network.places import (
@@ -37,7 +40,8 @@ from resilience.network.places import (
     parse_lines,
     within_degrees,
 )
-from resilience.network.rows import DemandRows, LinkRows, NodeRows, ReadOptions
+from resilience.network.rows import Area, DemandRows, LinkRows, NodeRows, ReadOptions
+from resilience.network.snapping import find_nodes, locate, place_text
 from resilience.network.structure import as_igraph, simple_edges, topological_order
 from resilience.network.table import Table
 
@@ -49,6 +53,7 @@ __all__ = [
     "NODES",
     "PAIRS",
     "ROUNDING",
+    "Area",
     "Demand",
     "DemandRows",
     "Failures",
@@ -56,7 +61,9 @@ __all__ = [
     "GraphClass",
     "Group",
     "Layout",
+    "Lines",
     "LinkRows",
+    "Names",
     "Network",
     "NodeRows",
     "ReadOptions",
@@ -70,16 +77,20 @@ __all__ = [
     "build_graph",
     "build_network",
     "column_groups",
+    "crs_of",
     "demand_rows",
     "describe_links",
     "distinct",
     "end_columns",
+    "end_places",
     "find_nodes",
     "great_circle_km",
     "group_by",
     "is_number",
     "labeled_nodes",
+    "link_lines",
     "link_rows",
+    "locate",
     "looks_like_degrees",
     "mainland",
     "matching_links",
@@ -87,11 +98,15 @@ __all__ = [
     "named_links",
     "node_rows",
     "open_links",
+    "parse_crs",
     "parse_lines",
     "parse_number",
+    "place_text",
+    "row_places",
     "simple_edges",
     "split_prefix",
     "topological_order",
+    "transformed",
     "why_no_match",
     "within_degrees",
 ]

@@ -12,7 +12,7 @@ from resilience.network.demand import Demand
 from resilience.network.names import Names, as_keys, as_text, distinct, join_keys, without_points
 from resilience.network.network import Network
 from resilience.network.pairing import opposite_rows
-from resilience.network.places import LONGITUDE_LATITUDE, great_circle_km
+from resilience.network.places import LONGITUDE_LATITUDE, great_circle_km, looks_like_degrees, within_degrees
 from resilience.network.rows import LinkRows, NodeRows, ReadOptions
 from resilience.network.table import Table
 from resilience.network.weights import choose_weight, slot_weights, unit_of
@@ -28,6 +28,8 @@ def build_network(rows: LinkRows, options: ReadOptions, *more_nodes: NodeRows, *
     names, tails, heads = _number_nodes(rows, described)
     facts = _node_facts(names, described, table.notes)
 
+    if facts["coordinates"] is not None:
+        facts["crs"] = _crs(options.crs or facts["crs"], facts["coordinates"], table)
     weight = choose_weight(rows, options.weight)
     computed = np.ones(table.size) if weight == "hops" else None
     if computed is None and weight not in table.columns:
@@ -144,6 +146,17 @@ def _node_facts(names: Names, described: list[NodeRows], notes: list[str]) -> di
     return facts | {"node_attributes": Table(columns, size, last.file, row_noun="node", decimal=last.decimal)}
 
 
+def _crs(named: str | None, points: Floats, table: Table) -> str | None:
+    if named is None and looks_like_degrees(points):
+        table.notes.append("Took the coordinates as longitude and latitude.")
+        return LONGITUDE_LATITUDE
+    if named is None or named.upper() not in (LONGITUDE_LATITUDE, "4326", "WGS84", "OGC:CRS84"):
+        return named
+    if not within_degrees(points):
+        raise InputError("Some coordinates are no longitude and latitude. Correct them, or pass --crs.", table.file)
+    return LONGITUDE_LATITUDE
+
+
 def _lengths_km(names: Names, tails: Ints, heads: Ints, facts: dict[str, Any], table: Table) -> Floats:
     if facts.get("crs") != LONGITUDE_LATITUDE:
         raise InputError(
@@ -181,9 +194,9 @@ def _link_slots(rows: LinkRows, options: ReadOptions, ends: Ints, weights: Float
         leads = partner > np.arange(len(single))
         second[single[leads]] = first[single[partner[leads]]]
         keep[single[partner[leads]]] = False
-    elif rows.one_way is None and options.directed is None and _all_mirrored(ends):
+    elif rows.one_way is None and options.directed is None and _mostly_mirrored(ends):
         table.notes.append(
-            "Every row has an opposite row, and each was read as a two-way link of its own. "
+            "Most rows have an opposite row, and each was read as a two-way link of its own. "
             "If they are the two directions of one link, pass --directed --two-way."
         )
     if options.directed is False:
@@ -201,10 +214,11 @@ def _comparable(values: Array) -> Array:
         return values
 
 
-def _all_mirrored(ends: Ints) -> bool:
+def _mostly_mirrored(ends: Ints) -> bool:
+    """Judged by the rows of the first few thousand nodes."""
     tails, heads = ends[::2], ends[1::2]
-    balanced = (tails < heads).sum() == (tails > heads).sum() > 0 and tails.sum() == heads.sum()
-    return bool(balanced and (opposite_rows(tails, heads) != NONE)[tails != heads].all())
+    sample = (np.minimum(tails, heads) < 5000) & (tails != heads)
+    return bool(2 * (opposite_rows(tails[sample], heads[sample]) != NONE).sum() > sample.sum())
 
 
 def _link_ids(rows: LinkRows, first_rows: Ints) -> Names:

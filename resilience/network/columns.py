@@ -7,7 +7,7 @@ import numpy as np
 
 from resilience.arrays import Array, Floats
 from resilience.errors import InputError, unknown
-from resilience.network.names import as_keys, distinct
+from resilience.network.names import as_keys, as_text, distinct
 from resilience.network.places import LONGITUDE_LATITUDE
 from resilience.network.rows import DemandRows, LinkRows, NodeRows, ReadOptions
 from resilience.network.table import NO, YES, Table, column_key
@@ -21,6 +21,11 @@ _ENDS = (
 )
 ENDS = [tuple(pair.split(":")) for pair in _ENDS.split()]
 
+_PLACED_ENDS = [
+    ((f"{tail}_{x}", f"{tail}_{y}"), (f"{head}_{x}", f"{head}_{y}"))
+    for tail, head in (("from", "to"), ("source", "target"), ("origin", "destination"), ("origin", "dest"), ("o", "d"))
+    for x, y in (("lon", "lat"), ("lng", "lat"), ("longitude", "latitude"))
+]
 ROLES = {
     "id": ("link", "link_id", "edge_id", "id"),
     "oneway": ("oneway", "is_oneway", "directed"),
@@ -47,7 +52,8 @@ class Layout:
         keys = set(map(column_key, cells))
         if self.positional[0] == "node":
             return any(column_key(name) in keys for name in (named.get("node", "node"), *ROLES["node"], *ROLES["x"]))
-        return any({column_key(tail), column_key(head)} <= keys for tail, head in _end_names(named))
+        names = _end_names(named) + [(tail[0], head[0]) for tail, head in _PLACED_ENDS]
+        return any({column_key(tail), column_key(head)} <= keys for tail, head in names)
 
 
 LINKS = Layout("links", ("from", "to", "weight"))
@@ -72,6 +78,31 @@ def end_columns(table: Table, named: Mapping[str, str]) -> tuple[str, str]:
         f"No columns name the two ends; the columns are {', '.join(table.columns)}. "
         "Call them 'from' and 'to', or pass --column from=NAME --column to=NAME.",
         table.file,
+    )
+
+
+def _places(table: Table, x: str, y: str) -> Array:
+    return as_text(f"{lon:.7f},{lat:.7f}" for lon, lat in zip(table.numbers(x), table.numbers(y), strict=True))
+
+
+def end_places(table: Table, named: Mapping[str, str]) -> tuple[Array, Array, tuple[str, ...]]:
+    """Each row's two ends, as nodes' names or as `lon,lat`, and the columns that they come from."""
+    for tail, head in _PLACED_ENDS:
+        if len(found := [column for name in (*tail, *head) if (column := table.find(name))]) == 4:
+            return _places(table, *found[:2]), _places(table, *found[2:]), tuple(found)
+    source, target = end_columns(table, named)
+    return table.names(source), table.names(target), (source, target)
+
+
+def row_places(table: Table) -> Array:
+    """Each row's node, or its `lon,lat`. Coordinates win over a `name` or an `id`, which may be the place's own."""
+    x, y = table.find(*ROLES["x"]), table.find(*ROLES["y"])
+    if x and y and not table.find("node", "node_id"):
+        return _places(table, x, y)
+    if column := table.find(*ROLES["node"]):
+        return table.names(column)
+    raise InputError(
+        f"Give a 'node' column, or 'lon' and 'lat'. The columns are {', '.join(table.columns)}.", table.file
     )
 
 
@@ -164,8 +195,8 @@ def demand_rows(table: Table, named: Mapping[str, str]) -> DemandRows:
         raise InputError("There are no rows of demand. Check that the file is whole.", table.file)
     if (not DEMAND.is_header(table.columns, named) or _is_square(table)) and (labels := _matrix_columns(table)):
         return _matrix_rows(table, labels)
-    source, target = end_columns(table, named)
-    return DemandRows(table.names(source), table.names(target), _volumes(table, (source, target), named), table)
+    sources, targets, used = end_places(table, named)
+    return DemandRows(sources, targets, _volumes(table, used, named), table)
 
 
 def _matrix_columns(table: Table) -> list[str]:
@@ -196,7 +227,7 @@ def _matrix_rows(table: Table, labels: list[str]) -> DemandRows:
     )
 
 
-def _volumes(table: Table, ends: tuple[str, str], named: Mapping[str, str]) -> Floats:
+def _volumes(table: Table, ends: tuple[str, ...], named: Mapping[str, str]) -> Floats:
     column = role_column(table, "demand", named)
     if column is None:
         others = [name for name in table.columns if name not in ends and not name.startswith("Unnamed:")]

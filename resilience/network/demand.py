@@ -3,14 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from resilience.arrays import NONE, Array, Floats, Index, Ints, where
+from resilience.arrays import Array, Floats, Index, Ints, where
 from resilience.network.network import Network
 from resilience.network.rows import DemandRows
-from resilience.network.table import Table
+from resilience.network.snapping import find_nodes
 from resilience.words import count, number
 
 LARGEST_VOLUME = 1e100
@@ -114,12 +113,3 @@ class Demand:
         both = Demand.of(np.append(sources, targets), np.append(targets, sources), np.tile(volumes, 2))
         notes = (*self.notes, f"Each volume is also sent back, making {number(both.total)}.")
         return replace(both, within_zone=self.within_zone, notes=notes, inputs=self.inputs)
-
-
-def find_nodes(network: Network, names: Any, table: Table) -> Ints:
-    """The position of the node that each row of `table` names."""
-    found = network.nodes.find(names)
-    if (found == NONE).any():
-        row = int((found == NONE).argmax())
-        raise table.error(row, network.nodes.why_unknown(names[row]))
-    return found

@@ -49,6 +49,8 @@ class Network:
     crs: str | None = None
     geometry: Array | None = None
     """By row of `attributes`: the points of its line, or None."""
+    snap_within: float | None = None
+    """How many meters a place may be from its node, if not the default."""
     weight_name: str = "weight"
     unit: str = ""
     format: str = "arrays"
@@ -219,6 +221,27 @@ class Network:
         row = {key: values[0] for key, values in self.link_columns(np.array([arc])).items()}
         street = f"{row['name']}, " if row.get("name") else ""
         return f"link {row['link']} ({street}{row['from']} to {row['to']})"
+
+    def node_columns(self, nodes: Array) -> dict[str, Array]:
+        """The columns that identify nodes in a result, with the `streets` that meet there if links have names."""
+        columns = {"node": self.nodes.take(nodes)}
+        if name := self.attributes.find("name", "street"):
+            streets: dict[int, dict[str, None]] = {node: {} for node in nodes.tolist()}
+            for ends in (self.tails, self.heads):
+                links = np.flatnonzero(np.isin(ends, nodes))
+                for node, street in zip(ends[links].tolist(), self.link_text(name, links), strict=True):
+                    streets[node][street] = None
+            columns["streets"] = as_text(" / ".join(sorted(filter(None, streets[node]))) for node in nodes.tolist())
+        return columns
+
+    def describe_node(self, node: Index) -> str:
+        """A node as it reads in a sentence: `node 7 (Bulevardi / Mannerheimintie)`."""
+        streets = self.node_columns(np.array([node])).get("streets", [""])[0]
+        return f"node {self.nodes[node]}" + (f" ({streets})" if streets else "")
+
+    def between(self, source: Index, target: Index) -> str:
+        """`from a to b`, with the streets at each."""
+        return "from {} to {}".format(*(self.describe_node(node).removeprefix("node ") for node in (source, target)))
 
     def amount(self, distance: float) -> str:
         """A distance as it reads in a sentence, with its unit if that is known."""

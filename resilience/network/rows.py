@@ -31,7 +31,25 @@ class ReadOptions(BaseModel):
     speeds: dict[str, Annotated[float, Field(gt=0, le=1e4)]] = Field(
         {}, description="Speed in km/h for roads of a class that state none, such as residential=20."
     )
+    crs: str | None = Field(None, description="Coordinate system, such as EPSG:4326, whatever the file says.")
+    tolerance: float | None = Field(
+        None, ge=0, le=1e4, description="Join line ends within these meters; by default 0.5."
+    )
+    snap_within: float | None = Field(None, gt=0, description="How many meters a place may be from its node.")
     mode: Literal["auto", "bike", "walk", "all"] | None = Field(None, description="GMNS: who travels; by default auto.")
+
+
+@dataclass(frozen=True)
+class Area:
+    """Which part of a hazard map counts."""
+
+    where: Mapping[str, list[str]] = field(default_factory=dict)
+    buffer: float = 0.0
+    """In meters."""
+    threshold: float | None = None
+    band: int = 1
+    layer: str | None = None
+    crs: str | None = None
 
 
 @dataclass

@@ -50,6 +50,8 @@ class Table:
     spelling: Callable[[str], Array] | None = None
     """Reads a column of floats again as the file spells it, so that a node named `1.10` keeps its name."""
     notes: list[str] = field(default_factory=list)
+    row_numbers: Array | None = None
+    """Each row's position in the table that this one was taken from."""
 
     @classmethod
     def of(cls, columns: Mapping[str, Iterable[Any]], size: int, **details: Any) -> "Table":
@@ -59,6 +61,14 @@ class Table:
     def of_records(cls, records: list[dict[str, Any]], **details: Any) -> "Table":
         names = dict.fromkeys(name for record in records for name in record)
         return cls.of({name: [record.get(name) for record in records] for name in names}, len(records), **details)
+
+    def take(self, rows: Array) -> "Table":
+        """Some of the rows, which keep their place in messages."""
+        columns = {name: values[rows] for name, values in self.columns.items()}
+        spelling, lines = self.spelling, None if self.lines is None else self.lines[rows]
+        again = None if spelling is None else lambda name: spelling(name)[rows]
+        numbers = rows if self.row_numbers is None else self.row_numbers[rows]
+        return replace(self, columns=columns, size=len(rows), lines=lines, spelling=again, row_numbers=numbers)
 
     def find(self, *names: str) -> str | None:
         """The column that matches the earliest of `names`, whatever its case and punctuation."""
@@ -81,7 +91,8 @@ class Table:
     def error(self, row: int | np.integer[Any], message: str) -> InputError:
         if self.lines is not None:
             return InputError(message, self.file, int(self.lines[row]))
-        return InputError(f"{self.row_noun} {row + 1}: {message}", self.file)
+        position = row if self.row_numbers is None else self.row_numbers[row]
+        return InputError(f"{self.row_noun} {position + 1}: {message}", self.file)
 
     def refuse(self, bad: Bools, column: str, message: str) -> None:
         """Raise for the first row that is `bad`, showing its value in `column`."""
@@ -114,11 +125,11 @@ class Table:
         filled = [text for text in as_text(self.columns[column][:1000]) if text]
         return 2 * sum(map(is_number, filled)) > len(filled)
 
-    def numbers(self, column: str, required: Bools | bool = True) -> Floats:
+    def numbers(self, column: str, required: Bools | bool = True, remedy: str = "Give a number.") -> Floats:
         """A column of numbers, with NaN for missing values in the rows that are not `required`."""
         values = self.columns[column]
         parsed = self._parse(column) if values.dtype == object else values.astype(np.float64)
-        self.refuse(np.isnan(parsed) & required, column, "Give a number.")
+        self.refuse(np.isnan(parsed) & required, column, remedy)
         return parsed
 
     def amounts(self, column: str, required: Bools | bool = True) -> Floats:

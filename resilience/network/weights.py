@@ -62,7 +62,7 @@ def slot_weights(rows: LinkRows, weight: str, computed: Floats | None) -> tuple[
 
 
 def _checked(table: Table, column: str, required: Bools | bool) -> Floats:
-    values = table.numbers(column, required)
+    values = table.numbers(column, required, "Give a number, or choose another --weight.")
     too_large = (np.abs(values) > LARGEST_WEIGHT) & (values != np.inf)
     table.refuse(too_large, column, f"Give a weight within {LARGEST_WEIGHT:g} of zero, or inf for a closed link.")
     return values + 0.0  # Turns -0.0 into 0.0.

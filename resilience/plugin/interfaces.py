@@ -7,9 +7,22 @@ from typing import TYPE_CHECKING, Any, BinaryIO, ClassVar, Generic, Literal, Typ
 from resilience.errors import InputError
 
 if TYPE_CHECKING:
+    from resilience.arrays import Ints
     from resilience.io import Source
     from resilience.matrix import ConciseMatrix, RowMinima
-    from resilience.network import DemandRows, Graph, GraphClass, Layout, LinkRows, NodeRows, ReadOptions, Table, Tree
+    from resilience.network import (
+        Area,
+        DemandRows,
+        Graph,
+        GraphClass,
+        Layout,
+        LinkRows,
+        Network,
+        NodeRows,
+        ReadOptions,
+        Table,
+        Tree,
+    )
     from resilience.scenario import Options, Result, Run, Study
 
 Policy = Literal["speed", "bound"]
@@ -90,6 +103,10 @@ class Reader(Plugin, ABC):
 
     def table(self, source: "Source", layout: "Layout", options: "ReadOptions") -> "Table":
         raise self._cannot(source, f"a table of {layout.noun}")
+
+    def area(self, source: "Source", area: "Area", network: "Network") -> "Ints":
+        """The positions of the links that a hazard map touches. Add what was assumed to `source.notes`."""
+        raise self._cannot(source, "a hazard map")
 
     def _cannot(self, source: "Source", what: str) -> InputError:
         return InputError(f"The {self.name} reader cannot read {what}. Use another format.", source.path)

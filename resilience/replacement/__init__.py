@@ -7,6 +7,7 @@ from resilience.replacement.paths import replacement_paths, row_minima, strategy
 from resilience.replacement.reduced import ReducedPaths
 from resilience.replacement.routes import shortest_routes
 from resilience.replacement.search import Searcher, backend_for, has_negative_link, shortest_path_tree
+from resilience.replacement.trees import inherit
 
 __all__ = [
     "ConciseMatrix",
@@ -19,6 +20,7 @@ __all__ = [
     "Searcher",
     "backend_for",
     "has_negative_link",
+    "inherit",
     "replacement_paths",
     "row_minima",
     "shortest_path_tree",

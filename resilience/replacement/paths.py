@@ -2,7 +2,7 @@
 
 from resilience.errors import InputError, unknown
 from resilience.matrix import ConciseMatrix, RowMinima
-from resilience.network import Network
+from resilience.network import Network, locate
 from resilience.plugin import Policy, Strategy, registry
 from resilience.replacement.answer import Failing, ReplacementPaths
 from resilience.replacement.given_path import Path
@@ -46,7 +46,7 @@ def replacement_paths(
     """
     if fail not in ("links", "nodes"):
         raise InputError(unknown("kind of failure", fail, ["links", "nodes"]))
-    ends = network.nodes.position(source), network.nodes.position(target)
+    ends = locate(network, source), locate(network, target)
     strategy = strategy_for(row_minima)
     if allow_negative and has_negative_link(network):
         return NegativePaths(

@@ -9,7 +9,7 @@ import numpy as np
 
 from resilience.arrays import NONE, Floats, Index, Ints, where
 from resilience.errors import InputError
-from resilience.network import Graph, GraphClass, Network, Tree, build_graph
+from resilience.network import Graph, GraphClass, Network, Tree, build_graph, locate
 from resilience.plugin import Backend, NegativeCycleError, Policy, Search, choose_backend
 from resilience.words import number
 
@@ -168,7 +168,7 @@ def shortest_path_tree(
     >>> shortest_path_tree(Network.from_edges("ab", "bc", [2, 3]), "c").distances.tolist()
     [5.0, 3.0, 0.0]
     """
-    root = network.nodes.position(source)
+    root = locate(network, source)
     searcher = Searcher(network, backend_for(network, backend, prefer))
     distances, arcs = Tree._make(part[: network.node_count] for part in searcher.tree_from(root))
     distances[root], arcs[root] = 0.0, NONE

@@ -2,13 +2,16 @@
 
 from resilience.scenario.options import (
     Amount,
+    Conditions,
     File,
+    FileOrName,
     GroupingOptions,
     Name,
     OneOrMore,
     Options,
     PairOptions,
     PipelineOptions,
+    Place,
     SearchOptions,
 )
 from resilience.scenario.outages import Outage, OutageOptions
@@ -19,8 +22,10 @@ from resilience.scenario.study import Study
 
 __all__ = [
     "Amount",
+    "Conditions",
     "Figure",
     "File",
+    "FileOrName",
     "GroupingOptions",
     "Name",
     "OneOrMore",
@@ -29,6 +34,7 @@ __all__ = [
     "OutageOptions",
     "PairOptions",
     "PipelineOptions",
+    "Place",
     "Result",
     "Run",
     "SearchOptions",

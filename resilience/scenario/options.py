@@ -1,12 +1,22 @@
 """The base of every analysis's options, and the options that analyses share."""
 
 import math
+import re
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    ValidationInfo,
+    model_validator,
+)
 
-from resilience.network import parse_number, split_prefix
+from resilience.network import parse_number, place_text, split_prefix
 from resilience.plugin import Policy
 
 
@@ -21,8 +31,19 @@ def _in_folder(path: Path, info: ValidationInfo) -> Path:
     return folder / path.expanduser()
 
 
+def file_alone(value: object) -> object:
+    return {"file": value} if isinstance(value, str | Path) else value
+
+
 def _spelled(value: object) -> object:
     return str(value) if isinstance(value, str) or hasattr(value, "__float__") else value
+
+
+def _file_or_name(value: object, info: ValidationInfo) -> Path | str:
+    text = str(_spelled(place_text(value)))
+    path = _in_folder(Path(text), info)
+    suffixed = re.search(r"(?i)\.(csv|tsv|xlsx|\w*json|gpkg|shp|osm|pbf|gz|zip)$", text)
+    return path if suffixed or (len(text) < 256 and path.is_file()) else text
 
 
 def _amount(value: object) -> object:
@@ -37,12 +58,26 @@ def _listed(value: object) -> object:
     return value if isinstance(value, list) else list(value) if isinstance(value, tuple | set) else [value]
 
 
+class _OneOrMore(BeforeValidator):
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
+        listed = handler(schema)
+        return {"anyOf": [listed, listed["items"]]}
+
+
 File = Annotated[Path, AfterValidator(_in_folder)]
 """A path, relative to the scenario file."""
 Name = Annotated[str, BeforeValidator(_spelled, json_schema_input_type=str | float | bool)]
 """A name as spelled: `1` and `"1"` are the same."""
-OneOrMore = BeforeValidator(_listed)
+OneOrMore = _OneOrMore(_listed)
 """Annotates a list that may be given as its single item."""
+Place = Annotated[
+    Name, BeforeValidator(place_text, json_schema_input_type=str | float | list[float] | dict[str, float])
+]
+"""A node's name, or a longitude and latitude: `24.94,60.17`, `[24.94, 60.17]` or `{lon: 24.94, lat: 60.17}`."""
+FileOrName = Annotated[Path | str, PlainValidator(_file_or_name, json_schema_input_type=str | float | list[float])]
+"""A `Path` if it names a file or ends like one, and else text."""
+Conditions = dict[str, Annotated[list[Name], OneOrMore]]
+"""For each column, the values that match."""
 Amount = Annotated[float | str, BeforeValidator(_amount)]
 """A number, which may be written like `10G`, or else the name of a column."""
 Limits = dict[str, Annotated[float, Field(allow_inf_nan=False)]]
@@ -94,8 +129,8 @@ class PipelineOptions(SearchOptions):
 class PairOptions(Options):
     """For an analysis of one pair of nodes."""
 
-    source: Name = Field(alias="from", description="Where the route starts.")
-    target: Name = Field(alias="to", description="Where it ends.")
+    source: Place = Field(alias="from", description="Where the route starts: a node, or lon,lat.")
+    target: Place = Field(alias="to", description="Where it ends.")
 
 
 class GroupingOptions(Options):

@@ -2,16 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Self
 
 import numpy as np
 import pandas as pd
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
-from resilience.errors import InputError, unknown
-from resilience.network import Group, Network, matching_links, named_links, why_no_match
-from resilience.scenario.options import Model, Name, OneOrMore, SearchOptions
-from resilience.words import listing, number
+from resilience.errors import InputError, located, unknown
+from resilience.io.read import reader_for
+from resilience.network import Area, Group, Network, matching_links, named_links, why_no_match
+from resilience.scenario.options import Conditions, File, Model, Name, OneOrMore, Place, SearchOptions, file_alone
+from resilience.words import count, listing, number
 
 if TYPE_CHECKING:
     from resilience.scenario.study import Study
@@ -24,30 +25,68 @@ def _link_name(value: object) -> object:
 
 
 LinkName = Annotated[Name | tuple[Name, Name], BeforeValidator(_link_name)]
-Conditions = dict[str, Annotated[list[Name], OneOrMore]]
 Factor = Annotated[float, Field(gt=0, le=1e9)]
+
+
+class _AreaFilter(Model):
+    where: Conditions = Field({}, description="Only an area's shapes with this value in this column.")
+    buffer: float = Field(0, ge=0, le=1e7, description="Meters by which those shapes grow.")
+    threshold: float | None = Field(None, description="The value that a raster's cell must exceed, such as a depth.")
+    exempt_bridges: bool = Field(False, description="Links tagged as bridges stay open in an area.")
+
+
+class AreaSpec(_AreaFilter):
+    """A hazard map: shapes, or a raster."""
+
+    file: File
+    layer: str | None = Field(None, description="Layer that holds the shapes.")
+    band: int = Field(1, ge=1, description="Band of the raster.")
+    crs: str | None = Field(None, description="Coordinate system, whatever the file says.")
+
+
+Areas = Annotated[
+    list[Annotated[AreaSpec, BeforeValidator(file_alone, json_schema_input_type=AreaSpec | str)]], OneOrMore
+]
 
 
 class GroupSpec(Model):
     """Links and nodes that fail together: all that its keys name."""
 
     links: Annotated[list[LinkName], OneOrMore] = Field([], description="Links, each by id or as [from, to].")
-    nodes: Annotated[list[Name], OneOrMore] = Field([], description="Nodes, which take their links with them.")
+    nodes: Annotated[list[Place], OneOrMore] = Field([], description="Nodes, which take their links with them.")
     where: Conditions = Field({}, description="Links with these values in these columns, as in bridge: yes.")
+    area: Areas = Field([], description="Links that a hazard map touches.")
 
 
-class OutageOptions(SearchOptions):
+class OutageOptions(_AreaFilter, SearchOptions):
     """For an analysis of one outage."""
 
     link: Annotated[list[LinkName], OneOrMore] = Field([], description="A link to close, by id or by its ends as a,b.")
-    node: Annotated[list[Name], OneOrMore] = Field([], description="A node to close.")
+    node: Annotated[list[Place], OneOrMore] = Field([], description="A node to close.")
     group: Annotated[list[Name], OneOrMore] = Field([], description="A group to close, by name or as COLUMN=VALUE.")
+    area: Areas = Field([], description="A hazard map, of shapes or a raster, whose links close.")
+    area_crs: str | None = Field(None, description="Coordinate system of an area, whatever its file says.")
     factor: Factor | None = Field(None, description="Multiply those links' weights by this instead of closing them.")
     slow: dict[str, Factor] = Field({}, description="A further group to slow, with its factor.")
 
     @property
     def names_an_outage(self) -> bool:
-        return bool(self.link or self.node or self.group or self.slow)
+        return bool(self.link or self.node or self.group or self.area or self.slow)
+
+    @property
+    def areas(self) -> list[AreaSpec]:
+        """With the outage's own filter, wherever an area sets none."""
+        shared = {key: getattr(self, key) for key in _AreaFilter.model_fields} | {"crs": self.area_crs}
+        return [
+            area.model_copy(update={key: shared[key] for key in shared.keys() - area.model_fields_set})
+            for area in self.area
+        ]
+
+    @model_validator(mode="after")
+    def _filters_an_area(self) -> Self:
+        if not self.area and (self.where or self.buffer or self.threshold is not None or self.exempt_bridges):
+            raise ValueError("'where', 'buffer', 'threshold' and 'exempt_bridges' need an 'area'. Add one.")
+        return self
 
 
 @dataclass(frozen=True)
@@ -71,10 +110,30 @@ def resolve_group(study: "Study", spec: GroupSpec) -> Group:
     parts.append(Group.of(nodes=map(study.node, spec.nodes)))
     if spec.where:
         parts.append(_matching(network, spec.where))
-    group = Group.union(parts)
+    group = Group.union([*parts, *(_touched(study, area) for area in spec.area)])
     if not len(group.links) + len(group.nodes):
         raise InputError(f"The group matches nothing. Give it {listing(list(GroupSpec.model_fields), joint='or')}.")
     return group
+
+
+def _touched(study: "Study", spec: AreaSpec) -> Group:
+    network, source = study.network, study.source(spec.file)
+    with located(source.path):
+        area = Area(spec.where, spec.buffer, spec.threshold, spec.band, spec.layer, spec.crs)
+        links = reader_for(source, "area").area(source, area, network)
+    study.note(*source.notes)
+    if not len(links):
+        raise InputError("The area touches no link. Check its place, and any filter or threshold.", source.path)
+    exempt = links[:0]
+    if spec.exempt_bridges and network.attributes.find("bridge"):
+        exempt = np.intersect1d(links, matching_links(network, {"bridge": ["yes"]}))
+    elif spec.exempt_bridges:
+        raise InputError("Bridges cannot be exempt, as the links have no 'bridge' column. Add one.")
+    spared = f", of which {count(len(exempt), 'bridge')} stay open" if spec.exempt_bridges else ""
+    study.note(f"{source.path.name} touches {count(len(links), 'link')}{spared}.")
+    if len(exempt) == len(links):
+        raise InputError("The area touches only bridges, which are exempt. Check any filter or threshold.", source.path)
+    return Group.of(np.setdiff1d(links, exempt))
 
 
 def _matching(network: Network, conditions: Mapping[str, list[str]]) -> Group:
@@ -103,6 +162,7 @@ def resolve_outage(study: "Study", options: OutageOptions) -> Outage:
     network = study.network
     parts = [Group.of(named_links(network, name)) for name in options.link]
     parts += [Group.of(nodes=map(study.node, options.node)), *(named_group(study, name) for name in options.group)]
+    parts += [_touched(study, area) for area in options.areas]
     closed, slowing = Group.union(parts), [(named_group(study, name), factor) for name, factor in options.slow.items()]
     if options.factor is not None and str(closed):
         closed, slowing = Group.of(), [(closed, options.factor), *slowing]
@@ -119,4 +179,4 @@ def resolve_outage(study: "Study", options: OutageOptions) -> Outage:
 def _described(network: Network, group: Group) -> str:
     if len(group.links) + len(group.nodes) > 1:
         return str(group)
-    return network.describe_arc(2 * group.links[0]) if len(group.links) else f"node {network.nodes[group.nodes[0]]}"
+    return network.describe_arc(2 * group.links[0]) if len(group.links) else network.describe_node(group.nodes[0])

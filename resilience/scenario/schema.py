@@ -9,18 +9,14 @@ from pydantic.json_schema import models_json_schema
 
 from resilience.network import ReadOptions
 from resilience.plugin import Policy, registry
-from resilience.scenario.options import File, Model, Name
+from resilience.scenario.options import File, Model, Name, file_alone
 from resilience.scenario.outages import GroupSpec
 
 VERSION = 1
 
 
-def _file_alone(value: object) -> object:
-    return {"file": value} if isinstance(value, str | Path) else value
-
-
 def _rows_alone(key: str) -> Callable[[object], object]:
-    return lambda value: {key: value} if isinstance(value, list) else _file_alone(value)
+    return lambda value: {key: value} if isinstance(value, list) else file_alone(value)
 
 
 class NetworkSpec(Model, ReadOptions):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from resilience.arrays import Floats, Ints
+from resilience.arrays import Array, Floats, Ints
 from resilience.errors import InputError
 from resilience.io import Source, read_table
 from resilience.network import (
@@ -17,8 +17,10 @@ from resilience.network import (
     ReadOptions,
     Table,
     column_groups,
-    end_columns,
+    end_places,
     find_nodes,
+    locate,
+    row_places,
 )
 from resilience.plugin import Strategy
 from resilience.replacement import Searcher, backend_for, strategy_for
@@ -95,14 +97,23 @@ class Study:
         return resolve_outage(self, options)
 
     def node(self, place: str) -> int:
-        """The position of the node that a user names."""
-        return self.network.nodes.position(place)
+        """The position of the node that a user names, or that is nearest to `lon,lat`."""
+        return locate(self.network, place, self.note)
 
     def end_nodes(self, table: Table) -> tuple[Ints, Ints]:
         """The positions of the two nodes that each row names."""
-        source, target = end_columns(table, self.reading.columns)
-        sources, targets = (find_nodes(self.network, table.names(end), table) for end in (source, target))
-        return sources, targets
+        sources, targets, _ = end_places(table, self.reading.columns)
+        return self._nodes(sources, table), self._nodes(targets, table)
+
+    def places(self, table: Table) -> Ints:
+        """The position of the node that each row names, or is nearest to."""
+        return self._nodes(row_places(table), table)
+
+    def _nodes(self, names: Array, table: Table) -> Ints:
+        table = replace(table, notes=[])
+        nodes = find_nodes(self.network, names, table)
+        self.note(*(f"{Path(table.file or '').name}: {note}" for note in table.notes))
+        return nodes
 
     def searcher(self, options: SearchOptions, network: Network | None = None) -> Searcher:
         """Trees from the chosen backend, on the study's network or one derived from it."""

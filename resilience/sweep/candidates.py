@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -44,18 +45,23 @@ class Candidates:
     def columns(self, positions: Array) -> dict[str, Array]:
         if self.kind == "links":
             return self.network.link_columns(2 * positions)
-        columns = {self.noun: self.names(positions)}
-        if self.kind == "groups":
-            sizes = np.array([[len(group.links), len(group.nodes)] for group in self.groups.values()])[positions]
-            columns |= {"links": sizes[:, 0], "nodes": sizes[:, 1]}
-        return columns
+        if self.kind == "nodes":
+            return self.network.node_columns(positions)
+        sizes = np.array([[len(group.links), len(group.nodes)] for group in self.groups.values()])[positions]
+        return {"group": self.names(positions), "links": sizes[:, 0], "nodes": sizes[:, 1]}
 
     def describe(self, position: int) -> str:
         if self.kind == "links":
             return self.network.describe_arc(2 * position)
-        return f"{self.noun} {self.names(np.array([position]))[0]}"
+        return self.network.describe_node(position) if self.kind == "nodes" else f"group {[*self.groups][position]}"
 
 
 def ranked(positions: Array, columns: Mapping[str, Array]) -> Array:
     """`positions` by falling `unserved`, then falling `extra_cost`."""
     return positions.take(np.lexsort((-columns["extra_cost"][positions], -columns["unserved"][positions])))
+
+
+def ranking_headline(table: Any) -> list[int]:
+    """The first rows would all be dead ends, so show the costliest detours as well."""
+    costliest: Array = np.argsort(-table["extra_cost"].to_numpy(), kind="stable")
+    return sorted(list(dict.fromkeys([*range(min(6, (table["unserved"] > 0).sum())), *costliest[:12].tolist()]))[:12])

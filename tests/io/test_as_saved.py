@@ -83,6 +83,8 @@ def mutated(content, random):
 
 
 def open_sample(folder, name):
+    if name in ("town.osm", "lines.geojson"):
+        pytest.importorskip("pyogrio")
     if name == "inline.yaml":
         return resilience.run(folder / name)[0].network
     if name == "nodes.csv":

@@ -1,0 +1,120 @@
+"""From a longitude and latitude to the nearest node."""
+
+import logging
+import re
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from resilience.arrays import NONE, Floats, Ints, Longs
+from resilience.errors import InputError
+from resilience.jit import kernel
+from resilience.network.components import open_links
+from resilience.network.geometry import crs_of, transformed
+from resilience.network.names import as_text
+from resilience.network.network import Network
+from resilience.network.places import great_circle_km
+from resilience.network.table import Table
+from resilience.words import count, number
+
+log = logging.getLogger("resilience")
+NEAR_METERS = 5_000.0
+"""A place may be this far from its node, or as far as that node's longest link is long."""
+_PLACE = re.compile(r"[(\[]?\s*([+-]?\d+\.?\d*(?:e-\d+)?)\s*,\s*([+-]?\d+\.?\d*(?:e-\d+)?)\s*[)\]]?")
+
+
+def place_text(place: object) -> object:
+    """A longitude and latitude, as a pair or with the keys `lon` and `lat`, becomes the text `lon,lat`."""
+    if isinstance(place, Mapping) and {str(key)[:3] for key in place} == {"lon", "lat"}:
+        place = [place[key] for key in sorted(place, reverse=True)]
+    return ",".join(as_text(place)) if isinstance(place, list | tuple) and len(place) == 2 else place
+
+
+def locate(network: Network, place: object, note: Callable[[str], None] = log.info) -> int:
+    """The node of that name, or the one nearest to a longitude and latitude."""
+    name = place if network.nodes.find([place])[0] != NONE else place_text(place)
+    if network.nodes.find([name])[0] != NONE or not (found := _PLACE.fullmatch(str(name))):
+        return network.nodes.position(name)
+    [node], [meters] = snap(network, np.array([found.groups()], dtype=np.float64), lambda _, why: InputError(why))
+    note(f"Snapped {name} to {network.describe_node(node)}, {meters:,.0f} m away.")
+    return int(node)
+
+
+def find_nodes(network: Network, names: Any, table: Table) -> Ints:
+    """The position of the node that each row of `table` names, or is nearest to."""
+    found = network.nodes.find(names)
+    rows = np.flatnonzero(found == NONE)
+    places = []
+    for row in rows:
+        if not (place := _PLACE.fullmatch(str(names[row]))):
+            raise table.error(row, network.nodes.why_unknown(names[row]))
+        places.append(place.groups())
+    if places:
+        found[rows], meters = snap(network, np.array(places, np.float64), lambda at, why: table.error(rows[at], why))
+        spread = f"{np.median(meters):,.0f} m away at the median and {meters.max():,.0f} m at most"
+        table.notes.append(f"Snapped {count(len(rows), 'place')} to the nearest node, {spread}.")
+    return found
+
+
+def snap(network: Network, points: Floats, error: Callable[[int, str], InputError]) -> tuple[Ints, Floats]:
+    """For each point, the nearest node with an open link, and how many meters away it is."""
+    crs, links = crs_of(network), open_links(network)
+    assert network.coordinates is not None
+    places, tails, heads = transformed(network.coordinates, crs), network.tails[links], network.heads[links]
+    nodes = np.union1d(tails, heads)
+    nodes = nodes[np.isfinite(places[nodes]).all(axis=1)]
+    if not len(nodes):
+        raise error(0, "No node with an open link has coordinates. Name a node instead.")
+    reach = np.full(network.node_count, network.snap_within or NEAR_METERS)
+    for ends in () if network.snap_within else (tails, heads):
+        np.fmax.at(reach, ends, 1000 * great_circle_km(places[tails], places[heads]))
+
+    def nearest(wanted: Floats) -> tuple[Ints, Floats, Any]:
+        found = nodes[_nearest(_on_sphere(places[nodes]), _on_sphere(wanted))]
+        meters = 1000 * great_circle_km(wanted, places[found])
+        return found, meters, (meters <= reach[found]) & (np.abs(wanted) <= [180, 90]).all(axis=1)
+
+    found, meters, near = nearest(points)
+    if near.all():
+        return found, meters
+    at = int(near.argmin())
+    (x, y), swapped = points[at], points[at : at + 1, ::-1]
+    place = f"The place at longitude {x:g}, latitude {y:g}"
+    if nearest(swapped)[2][0] or abs(x) <= 90 < abs(y) <= 180:
+        raise error(at, f"{place} is not on the network. Are they swapped? Give the longitude first: {y:g},{x:g}.")
+    if abs(x) > 180 or abs(y) > 90:
+        raise error(at, f"{place} is not on the earth. Give degrees.")
+    raise error(
+        at, f"{place} is {number(meters[at] / 1000)} km from the nearest node. Correct it, or pass --snap-within."
+    )
+
+
+def _on_sphere(points: Floats) -> Floats:
+    x, y = np.radians(np.nan_to_num(points, posinf=0, neginf=0)).T
+    return np.column_stack([np.cos(y) * np.cos(x), np.cos(y) * np.sin(x), np.sin(y)])
+
+
+def _nearest(points: Floats, wanted: Floats) -> Longs:
+    """Sort along the widest axis and look outward from each query: about sqrt(n) steps on a map."""
+    axes = np.argsort(-np.ptp(points, axis=0))
+    order = np.argsort(points[:, axes[0]])
+    points, wanted = np.ascontiguousarray(points[order][:, axes]), np.ascontiguousarray(wanted[:, axes])
+    found = np.searchsorted(points[:, 0], wanted[:, 0]).astype(np.int64)
+    _look_outward(points, wanted, found)
+    return order.take(found)
+
+
+@kernel
+def _look_outward(points: Floats, wanted: Floats, found: Longs) -> None:
+    for query in range(len(wanted)):
+        start, least = found[query], np.inf
+        for step in (-1, 1):
+            at = start if step > 0 else start - 1
+            while 0 <= at < len(points) and (points[at, 0] - wanted[query, 0]) ** 2 < least:
+                gap = 0.0
+                for axis in range(3):
+                    gap += (points[at, axis] - wanted[query, axis]) ** 2
+                if gap < least:
+                    least, found[query] = gap, at
+                at += step

@@ -1,0 +1,104 @@
+import gzip
+import math
+import xml.etree.ElementTree as ET
+
+import networkx
+import numpy as np
+import pytest
+
+import resilience
+from resilience import InputError, analyze
+from tests.naive import INF, SAMPLES, arcs
+
+osmium = pytest.importorskip("osmium")
+KM = 180 / math.pi / 6371.0088
+
+
+def extract(*ways, nodes=None):
+    """Each way is its nodes and tags. Node n lies n km east of the origin."""
+    nodes = nodes or {node for refs, _ in ways for node in refs}
+    text = "".join(f'<node id="{node}" lat="0" lon="{abs(node) * KM:.7f}"/>' for node in sorted(nodes))
+    for at, (refs, tags) in enumerate(ways, 1):
+        text += f'<way id="{at}">' + "".join(f'<nd ref="{node}"/>' for node in refs)
+        text += "".join(f'<tag k="{k}" v="{v}"/>' for k, v in ({"highway": "residential"} | tags).items()) + "</way>"
+    return f'<osm version="0.6">{text}</osm>'
+
+
+@pytest.mark.parametrize(
+    ("tags", "there", "back"),
+    [
+        ({}, 120, 120),
+        ({"oneway": "-1"}, INF, 120),
+        ({"oneway": "yes"}, 120, INF),
+        ({"junction": "roundabout"}, 120, INF),
+        ({"highway": "motorway", "maxspeed": "none"}, 3600 / 110, INF),
+        ({"highway": "motorway", "oneway": "no", "maxspeed": "100"}, 36, 36),
+        ({"maxspeed": "25 mph"}, 89.48, 89.48),
+        ({"maxspeed": "30;50"}, 90, 90),
+        ({"maxspeed": "RO:urban"}, 72, 72),
+        ({"maxspeed": "50", "maxspeed:backward": "10"}, 72, 360),
+        ({"access": "private", "motorcar": "yes"}, 120, 120),
+    ],
+)
+def test_tags_set_direction_and_speed(tags, there, back, write):
+    network = resilience.read(write("r.osm", extract(([1, 2], tags))))
+    times = [resilience.shortest_path_tree(network, a).distances[b] for a, b in ((1, 1), (2, 0))]
+    assert times == pytest.approx([there, back], abs=0.006)
+
+
+def test_a_way_against_its_direction_forces_the_long_way(write):
+    network = resilience.read(write("r.osm", extract(([1, 2], {"oneway": "-1"}), ([1, 3, 2], {}))), "length")
+    assert [round(resilience.replacement_paths(network, *ends).distance) for ends in ((1, 2), (2, 1))] == [3000, 1000]
+
+
+@pytest.mark.parametrize(
+    "tags", [{"access": "private"}, {"motor_vehicle": "no"}, {"highway": "footway"}, {"area": "yes"}]
+)
+def test_what_cars_cannot_use_is_left_out(tags, write):
+    network = resilience.read(write("r.osm", extract(([1, 2, 3], {}), ([2, 4], tags))))
+    assert network.node_names == ("1", "3")
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_links_run_between_junctions_and_end_at_the_extracts_edge(sign, write):
+    ways = [([1, 2, 3, 4, 5, 6, 7], {"name": "Rue d, é=%", "bridge": "yes"}), ([3, 8], {"tunnel": "yes"})]
+    ways = [([sign * node for node in refs], tags) for refs, tags in ways]
+    network = resilience.read(
+        write("r.osm", extract(*ways, nodes=[sign * node for node in (1, 2, 3, 4, 6, 7, 8)])), "length"
+    )
+    found = [(abs(int(a)), abs(int(b)), round(length)) for a, b, length in arcs(network)[::2]]
+    assert found == [(1, 3, 2000), (3, 4, 1000), (6, 7, 1000), (3, 8, 5000)]
+    kept = [network.attributes.columns[key][0] for key in ("name", "way_id", "bridge")]
+    assert (kept, len(network.geometry[0])) == (["Rue d, é=%", 1, "yes"], 3)
+    assert {"Turn restrictions and barriers are not applied.", "Ended 1 way at the extract's edge."} <= {*network.notes}
+
+
+def test_pbf_gives_the_same_network_and_a_cut_off_one_an_error(tmp_path, write):
+    with osmium.SimpleWriter(tmp_path / "r.osm.pbf") as writer:
+        osmium.apply(str(SAMPLES / "town.osm"), writer)
+    assert arcs(resilience.read(tmp_path / "r.osm.pbf")) == arcs(resilience.read(SAMPLES / "town.osm"))
+    with pytest.raises(InputError, match="not a whole OpenStreetMap file"):
+        resilience.read(write("cut.pbf", (tmp_path / "r.osm.pbf").read_bytes()[:-9]))
+
+
+def test_facilities_come_from_the_extracts_own_tags():
+    table = analyze("access", resilience.read(SAMPLES / "town.osm"), facilities="amenity=hospital").table
+    assert (set(table["facility_before"]), table.loc[0, "streets"]) == ({"Clinic"}, "Mühlweg")
+
+
+def test_monaco_agrees_with_osmnx(data, tmp_path):
+    """OSMnx does not filter a file, so it gets the ways that we keep. It sets directions and lengths itself."""
+    osmnx, network = pytest.importorskip("osmnx"), resilience.read(data / "osm/monaco.osm.gz", "length")
+    root, kept = (
+        ET.fromstring(gzip.decompress((data / "osm/monaco.osm.gz").read_bytes())),
+        {*network.attributes.text("way_id")},
+    )
+    present = {node.get("id") for node in root.iter("node")}
+    root[:] = [item for item in root if item.tag == "node" or (item.tag == "way" and item.get("id") in kept)]
+    assert all(ref.get("ref") in present for ref in root.iter("nd"))
+    ET.ElementTree(root).write(tmp_path / "monaco.osm", encoding="utf-8", xml_declaration=True)
+    graph = osmnx.graph_from_xml(tmp_path / "monaco.osm", simplify=False, retain_all=True)
+    for source in network.node_names[::10]:
+        theirs = networkx.single_source_dijkstra_path_length(graph, int(source), weight="length")
+        expected = [theirs.get(int(node), INF) for node in network.node_names]
+        np.testing.assert_allclose(resilience.shortest_path_tree(network, source).distances, expected, rtol=1e-6)
