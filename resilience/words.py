@@ -1,6 +1,7 @@
 """Numbers and lists as they read in a sentence."""
 
 import math
+import re
 from collections.abc import Sequence
 
 
@@ -41,3 +42,8 @@ _ESCAPES = {code: chr(code).encode("unicode_escape").decode() for code in _CONTR
 def printable(text: str) -> str:
     """Spell out control characters, so that a name cannot steer a terminal."""
     return text.translate(_ESCAPES)
+
+
+def xml_legal(text: str) -> str:
+    """Spell out the control characters that XML has no way to hold."""
+    return re.sub("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", lambda found: ascii(found[0])[1:-1], text)

@@ -7,12 +7,19 @@ from pathlib import Path
 import osmnx
 import pandas as pd
 import pyrosm
+import shapely
 
 DATA = Path(__file__).parent / "data"
 
 
 def first(value):
     return value[0] if isinstance(value, list) else value
+
+
+def bends(line):
+    """Well-known text for a street that is not straight."""
+    simple = line and line.simplify(2e-5)
+    return shapely.to_wkt(simple, rounding_precision=6) if simple and len(simple.coords) > 2 else ""
 
 
 def helsinki():
@@ -43,6 +50,7 @@ def helsinki():
                 "length": length,
                 "seconds": round(data["seconds"], 1),
                 "bridge": data["bridge"],
+                "geometry": bends(data.get("geometry")),
             }
     pd.DataFrame(rows.values()).to_csv(DATA / "helsinki-links.csv", index=False)
     places = [(node, round(data["x"], 6), round(data["y"], 6)) for node, data in graph.nodes(data=True)]

@@ -16,6 +16,10 @@ def resilience_readers() -> list[Reader]:
 @hookimpl
 def resilience_writers() -> list[Writer]:
     from resilience_formats.data_writers import CsvWriter, JsonWriter, SpreadsheetCsvWriter
+    from resilience_formats.graphml_writer import GraphMlWriter
+    from resilience_formats.map_writers import GeoJsonWriter, GeoPackageWriter
     from resilience_formats.terminal import TerminalWriter
+    from resilience_formats.workbook_writer import XlsxWriter
 
-    return [CsvWriter(), JsonWriter(), SpreadsheetCsvWriter(), TerminalWriter()]
+    plain = [CsvWriter(), JsonWriter(), SpreadsheetCsvWriter(), TerminalWriter()]
+    return [*plain, GeoJsonWriter(), GeoPackageWriter(), GraphMlWriter(), XlsxWriter()]

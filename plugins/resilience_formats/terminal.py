@@ -5,11 +5,9 @@ import shutil
 import sys
 from typing import Any, BinaryIO
 
-import pandas as pd
-
 from resilience.plugin import Writer
-from resilience.scenario import Run
-from resilience.words import number, printable
+from resilience.scenario import Run, cell_text
+from resilience.words import printable
 
 TOP_ROWS = 12
 _UNLIMITED = 10_000
@@ -56,14 +54,5 @@ def _grid(frame: Any, spaced: bool) -> Any:
     for name, column in frame.items():
         grid.add_column(printable(name), justify="right" if column.dtype.kind in "iuf" else "left", overflow="fold")
     for row in frame.itertuples(index=False):
-        grid.add_row(*map(_cell, row))
+        grid.add_row(*map(cell_text, row))
     return Padding(grid, (int(spaced), 0, 0, 0), expand=False)
-
-
-def _cell(value: Any) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if pd.isna(value):
-        return ""
-    text = number(value) if isinstance(value, float) else printable(str(value))
-    return text if len(text) <= 200 else f"{text[:100]} ... {text[-60:]}"

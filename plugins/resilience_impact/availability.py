@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from resilience.arrays import Floats, ints
+from resilience.arrays import Floats, Ints, ints
 from resilience.errors import InputError
 from resilience.network import Failures, Group, Network
 from resilience.plugin import Analysis
-from resilience.scenario import Figure, Result, Study
+from resilience.scenario import Chart, Figure, Result, Study, View
 from resilience.words import count, number
 from resilience_impact.chances import Z_95, Chances, share_interval
 from resilience_impact.connectivity import Pairs, StateSweep
@@ -83,13 +83,27 @@ class Availability(Analysis[AvailabilityOptions]):
             findings = [
                 f"The least available pair is {worst['from']} to {worst['to']}: {_percent(worst['availability'])}, or "
                 f"{number(worst['minutes_down'])} minutes down a year (95% interval: {span}).",
-                f"On average {number(unserved)} of a demand of {number(total)} is cut off.",
+                f"On average, {_percent(1 - unserved / total)} of the demand of {number(total)} is served.",
                 f"Single failures are counted exactly. Several at once have a chance of {several:.3g}"
                 + (f", and were sampled {count(samples, 'time')}." if several else "."),
             ]
         if not routed.all():
             findings.append(f"No route to begin with for {count((~routed).sum(), 'pair')}, whose availability is 0.")
-        return Result({"availability": table}, summary, findings)
+        views = [View("nodes", "minutes_down", "Minutes down a year, as the mean of a node's pairs")]
+        chart = Chart("availability" if routed.all() else "nodes", "Minutes down a year", ["minutes_down"])
+        tables = {"availability": table, "nodes": _nodes(network, sources[routed], targets[routed], down[routed])}
+        return Result(tables, summary, findings, views=views, chart=chart)
+
+
+def _nodes(network: Network, sources: Ints, targets: Ints, down: Floats) -> pd.DataFrame:
+    """For each node, the mean downtime of its pairs."""
+    pairs, total = (
+        sum(np.bincount(ends, weights, network.node_count) for ends in (sources, targets)) for weights in (None, down)
+    )
+    nodes = np.flatnonzero(pairs)
+    minutes = MINUTES_A_YEAR * np.asarray(total)[nodes] / np.asarray(pairs)[nodes]
+    table = pd.DataFrame(network.node_columns(nodes) | {"minutes_down": minutes})
+    return table.sort_values("minutes_down", ascending=False, kind="stable", ignore_index=True)
 
 
 def _elements(study: Study, options: AvailabilityOptions) -> tuple[Network, Failures, Chances]:

@@ -8,7 +8,7 @@ import pandas as pd
 from resilience.arrays import NONE, Floats
 from resilience.network import Network, bridges
 from resilience.plugin import Analysis
-from resilience.scenario import Figure, Result, SearchOptions, Study, headline_rows
+from resilience.scenario import Chart, Figure, Result, SearchOptions, Study, View, headline_rows
 from resilience.words import count
 from resilience_impact.bypass_search import BypassSweep
 
@@ -44,6 +44,7 @@ class Bypass(Analysis[SearchOptions]):
         summary: dict[str, Figure] = {"links": network.link_count, "cut_off": cuts, "worst_finite_extra": largest}
         summary["worst_extra"] = np.inf if cuts else largest
         findings = [f"Of {count(network.link_count, 'link')}, {cuts:,} {'has' if cuts == 1 else 'have'} no bypass."]
+        findings = findings if cuts else ["Every link has a bypass."]
         if largest is not None:
             summary["worst_failure"] = network.links[arcs[worst] >> 1]
             findings.append(
@@ -51,7 +52,11 @@ class Bypass(Analysis[SearchOptions]):
                 f"{network.amount(distances[worst])} instead of {network.amount(weights[worst])}."
             )
         table = pd.DataFrame(network.link_columns(arcs) | columns)
-        return Result({"bypass": table}, summary, findings, headline_rows=headline_rows(extra))
+        view = View("bypass", "extra", network.titled("The bypass adds"), alarm_label="No bypass", worst_first=True)
+        chart = Chart("bypass", network.titled("What the worst bypasses add"), ["extra"])
+        return Result(
+            {"bypass": table}, summary, findings, headline_rows=headline_rows(extra), views=[view], chart=chart
+        )
 
 
 def _distances(study: Study, options: SearchOptions) -> Floats:

@@ -14,7 +14,7 @@ from resilience.arrays import Floats
 from resilience.network import Network, Route
 from resilience.plugin import Analysis, Backend, Strategy, registry
 from resilience.replacement import ReducedPaths, Searcher, backend_for, replacement_paths
-from resilience.scenario import Figure, PairOptions, Result, Study
+from resilience.scenario import Chart, Figure, PairOptions, Result, Study
 from resilience.words import count, listing, number
 
 _REPEATS = 3
@@ -58,7 +58,9 @@ class Compare(Analysis[CompareOptions]):
         skipped = [(backend.name, reason) for backend, reason in reasons.items() if reason]
         study.plugins.update(backend=", ".join(sorted(set(table["backend"]))))
         study.plugins.update(row_minima=", ".join(sorted(set(table["row_minima"]))))
-        return _result(table, skipped)
+        result = _result(table, skipped)
+        result.chart = Chart("compare", "Seconds, once prepared", ["seconds"], ["backend", "row_minima"], "lowest")
+        return result
 
 
 def _trials(

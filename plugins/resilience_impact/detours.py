@@ -1,5 +1,7 @@
 """The best way round each failure on the route between two nodes."""
 
+from collections.abc import Callable
+from functools import lru_cache
 from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
@@ -9,8 +11,8 @@ from resilience.arrays import Ints
 from resilience.errors import InputError
 from resilience.network import PAIRS
 from resilience.plugin import Analysis
-from resilience.replacement import NoRouteError, has_negative_link, without_negative_links
-from resilience.scenario import File, Name, OneOrMore, PipelineOptions, Place, Result, Study
+from resilience.replacement import NoRouteError, Searcher, has_negative_link, without_negative_links
+from resilience.scenario import Chart, File, Name, OneOrMore, PipelineOptions, Place, Result, Study, Trace, View
 from resilience.sweep import route_columns
 from resilience_impact.detour_rows import DetourRows
 from resilience_impact.pair_sweep import PairSweep, Pipeline, SecondFailureSweep
@@ -72,7 +74,34 @@ class Detours(Analysis[DetoursOptions]):
             rows.alone, rows.distance, rows.second = rows.distance, found["distance"], found["second"]
             order = np.arange(len(order))
         routes = route_columns(network, found) if options.routes else {}
-        return rows.result({key: texts[order] for key, texts in routes.items()})
+        result, label = (
+            rows.result({key: texts[order] for key, texts in routes.items()}),
+            network.titled("Its loss adds"),
+        )
+        result.views = [View("detours", "extra", label, alarm_label="Cuts the pair off", trace=_tracer(sweep, rows))]
+        result.chart = Chart("detours", network.titled("What the worst failures add"), ["extra"])
+        if not options.pairs:
+            result.chart = Chart(
+                "detours", network.titled("What each failure along the route adds"), ["extra"], order="table"
+            )
+        return result
+
+
+def _tracer(sweep: PairSweep, rows: DetourRows) -> Callable[[int], Trace]:
+    """Routes are found again only when a report asks for them."""
+    solved = lru_cache(2)(sweep.solve_again)
+
+    def trace(row: int) -> Trace:
+        found, ends = solved(rows.pair[row]), rows.pairs[rows.pair[row]]
+        failed = [] if rows.fail == "nodes" else [rows.arcs[row] >> 1]
+        if rows.second is None:
+            arcs = found.route_arcs(row - int(np.searchsorted(rows.pair, rows.pair[row])))
+            return Trace(found.arcs >> 1, failed, [] if arcs is None else arcs >> 1, ends)
+        failed += [rows.second[row] >> 1] if rows.second[row] >= 0 else []
+        searcher = Searcher(rows.network.without(failed), sweep.pipeline.backend)
+        return Trace(found.arcs >> 1, failed, searcher.links_to(searcher.tree_from(ends[0]), ends[1]), ends)
+
+    return trace
 
 
 def _sweep(study: Study, options: DetoursOptions) -> PairSweep:

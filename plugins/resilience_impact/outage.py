@@ -1,6 +1,7 @@
 """What one outage does to each pair, and which places it cuts off."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import ClassVar
 
 import numpy as np
@@ -10,12 +11,14 @@ from resilience.arrays import Array, Bools
 from resilience.network import Demand, Network, mainland
 from resilience.plugin import Analysis
 from resilience.replacement import Searcher
-from resilience.scenario import Figure, Outage, OutageOptions, Result, Study
+from resilience.scenario import Chart, Figure, Outage, OutageOptions, Result, Study, Trace, View
 from resilience.sweep import Part, Sweep, searches_per_chunk
 from resilience.words import count, listing, number
 
 ALL_PAIRS_UP_TO = 1_000_000
 """With more pairs than this, only those that change are listed."""
+TRACED_UP_TO = 50_000
+"""With more links than this, two searches for each row would make a report slow."""
 
 
 @dataclass
@@ -78,8 +81,8 @@ class OutageAnalysis(Analysis[OutageOptions]):
 
     def run(self, study: Study, options: OutageOptions) -> Result:
         network, outage, demand = study.network, study.outage(options), study.demand
-        after = study.searcher(options, outage.network)
-        found = study.runner.run(OutageSweep(study.searcher(options), after, demand))
+        after, before = study.searcher(options, outage.network), study.searcher(options)
+        found = study.runner.run(OutageSweep(before, after, demand))
         if demand.pair_count > ALL_PAIRS_UP_TO:
             study.note(f"Of {count(demand.pair_count, 'pair')}, the table lists only those that the outage changes.")
         volumes, routed = found["demand"], found["before"] < np.inf
@@ -111,7 +114,22 @@ class OutageAnalysis(Analysis[OutageOptions]):
                 f"{network.amount(found['after'][row])} instead of {network.amount(found['before'][row])}."
             )
         summary: dict[str, Figure] = {**figures}
-        return Result({"outage": pd.DataFrame(columns), "cut_off": places, "links": outage.table()}, summary, findings)
+        routes = [lru_cache(8)(searcher.tree_from) for searcher in (before, after)]
+
+        def trace(row: int) -> Trace:
+            source, target = found["from"][order[row]], found["to"][order[row]]
+            path, detour = (
+                own.links_to(tree_from(source), target) for own, tree_from in zip((before, after), routes, strict=True)
+            )
+            return Trace(path, np.intersect1d(path, outage.closed.links), detour)
+
+        views = [View("outage", "extra", trace=trace if network.link_count <= TRACED_UP_TO else None)]
+        views += [View("links", label="Closed or slowed"), View("cut_off", label="Cut off")]
+        chart = Chart("outage", network.titled("The longest detours add"), ["extra"])
+        if not figures["rerouted"]:
+            chart = Chart("cut_off", "The demand that each place loses", ["unserved"])
+        tables = {"outage": pd.DataFrame(columns), "cut_off": places, "links": outage.table()}
+        return Result(tables, summary, findings, views=views, chart=chart)
 
 
 def _places(network: Network, outage: Outage, found: Part, cut: Bools) -> pd.DataFrame:
@@ -143,5 +161,5 @@ def _findings(network: Network, outage: Outage, figures: dict[str, float], place
             f"which adds {network.amount(figures['extra_cost'])} in all{share('extra_cost', 'total_cost')}."
         )
     if figures["unroutable"]:
-        findings.append(f"{number(figures['unroutable'])} of demand has no route to begin with.")
+        findings.append(f"A demand of {number(figures['unroutable'])} has no route to begin with.")
     return findings

@@ -71,6 +71,9 @@ class PairSweep(Sweep):
         rows = dict(zip(("pair", "arc", "distance"), map(np.concatenate, zip(none, *solved, strict=True)), strict=True))
         return rows | packed_routes(routes) | {"before": before}
 
+    def solve_again(self, pair: int) -> ReplacementPaths:
+        return self._solve((int(self.pairs[pair, 0]), int(self.pairs[pair, 1])), self._tree_source())
+
     def _solve(self, ends: tuple[int, int], trees: Callable[[int, int], tuple[Tree, Tree]]) -> ReplacementPaths:
         network, backend, strategy = self.pipeline.network, self.pipeline.backend, self.pipeline.strategy
         if has_negative_link(network):

@@ -9,8 +9,8 @@ from pydantic import Field
 from resilience.arrays import Floats
 from resilience.network import Failures
 from resilience.plugin import Analysis
-from resilience.scenario import Figure, GroupingOptions, Result, SearchOptions, Study
-from resilience.sweep import MEASURES, Candidates, ImpactSweep, Part, ranked, ranking_headline
+from resilience.scenario import Figure, GroupingOptions, Result, SearchOptions, Study, show_ranking
+from resilience.sweep import MEASURES, Candidates, ImpactSweep, Part, ranked
 from resilience.words import count, number
 
 
@@ -80,9 +80,9 @@ class Rank(Analysis[RankOptions]):
         if options.sample and scale > 1:
             findings.insert(0, f"These are estimates from {sweep.size:,} of {count(len(demand.origins), 'origin')}.")
         if pairs := scale * found["unroutable_pairs"].sum():
-            lost = f"{number(scale * found['unroutable'].sum())} of demand, over {count(pairs, 'pair')},"
+            lost = f"A demand of {number(scale * found['unroutable'].sum())}, over {count(pairs, 'pair')},"
             findings.append(f"{lost} has no route to begin with, and is left out.")
-        return Result({"rank": table, "origins": exposure}, summary, findings, headline_rows=ranking_headline(table))
+        return show_ranking(Result({"rank": table, "origins": exposure}, summary, findings), candidates, order)
 
 
 def _sweep(study: Study, options: RankOptions) -> tuple[ImpactSweep, Candidates]:

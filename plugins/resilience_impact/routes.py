@@ -9,7 +9,7 @@ from pydantic import Field
 
 from resilience.plugin import Analysis
 from resilience.replacement import shortest_routes
-from resilience.scenario import Figure, PairOptions, Result, SearchOptions, Study
+from resilience.scenario import Chart, Figure, PairOptions, Result, SearchOptions, Study, Trace, View
 from resilience.sweep import packed_routes, route_columns
 from resilience.words import count
 
@@ -49,4 +49,8 @@ class Routes(Analysis[RoutesOptions]):
             findings.append(f"The longest of the best {len(found):,} takes {network.amount(distance[-1])}.")
         if len(found) < options.count:
             findings.append(f"The pair has only {count(len(found), 'simple route')}.")
-        return Result({"routes": table}, summary, findings)
+        view = View(
+            "routes", trace=lambda row: Trace(found[0][1] >> 1, detour=found[row][1] >> 1, ends=(source, target))
+        )
+        chart = Chart("routes", network.titled("What each route adds to the shortest"), ["extra"], ["#"], "table")
+        return Result({"routes": table}, summary, findings, views=[view], chart=chart)

@@ -10,8 +10,20 @@ from resilience.arrays import Array, Floats, Ints, ints
 from resilience.network import ROUNDING, Demand, Failures, Network
 from resilience.plugin import Analysis
 from resilience.replacement import inherit
-from resilience.scenario import Conditions, Figure, FileOrName, GroupingOptions, OneOrMore, OutageOptions, Result, Study
-from resilience.sweep import MEASURES, Candidates, ImpactSweep, ranked, ranking_headline
+from resilience.scenario import (
+    Chart,
+    Conditions,
+    Figure,
+    FileOrName,
+    GroupingOptions,
+    OneOrMore,
+    OutageOptions,
+    Result,
+    Study,
+    View,
+    show_ranking,
+)
+from resilience.sweep import MEASURES, Candidates, ImpactSweep, ranked
 from resilience.words import count, number
 from resilience_road.facilities import find_facilities, find_population, rooted
 
@@ -69,7 +81,8 @@ class Access(Analysis[AccessOptions]):
         result.summary |= {"facilities": len(job.facilities), "population": total, "mean_before": mean}
         result.summary["unroutable"] = job.people[~served].sum()
         if mean is not None:
-            reach = f"{job.who(total)} can reach one of {len(job.facilities):,} facilities"
+            goal = "the facility" if len(job.facilities) == 1 else f"one of {len(job.facilities):,} facilities"
+            reach = f"{job.who(total)} can {'be reached from' if options.outbound else 'reach'} {goal}"
             result.findings.insert(0, f"With nothing failed, {reach}, in {study.network.amount(mean)} on average.")
         if job.people[~served].any():
             result.findings.append(f"No access to begin with: {job.who(job.people[~served].sum())}.")
@@ -147,7 +160,20 @@ class _Job:
             network.node_columns(self.facilities)
             | {"facility": [self.named[node] for node in self.facilities.tolist()]}
         )
-        return Result(tables, summary, findings)
+        label = network.titled("To the nearest facility")
+        views = [
+            View("access", "after", label, alarm_label="No access"),
+            View("facilities", label="Facility", mark=True),
+        ]
+        views += [View("links", label="Closed or slowed")] if outage else []
+        chart = Chart("access", network.titled("The largest delays"), ["extra"])
+        return Result(
+            tables,
+            summary,
+            findings,
+            views=views,
+            chart=chart if late + slower else Chart("access", network.titled("The longest trips"), ["after"]),
+        )
 
     def ranking(self) -> Result:
         study, kind = self.study, str(self.options.fail)
@@ -170,4 +196,4 @@ class _Job:
                 summary |= {name: most, f"worst_by_{name}": candidates.names(np.array([worst]))[0]}
                 size = self.who(most) if name == "unserved" else f"{study.network.amount(most)} in all"
                 findings.append(f"Losing {candidates.describe(worst)} {effect}: {size}.")
-        return Result({"access": table}, summary, findings, headline_rows=ranking_headline(table))
+        return show_ranking(Result({"access": table}, summary, findings), candidates, order)

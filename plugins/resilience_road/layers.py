@@ -51,7 +51,8 @@ def read_layer(source: Source, kind: str, name: str | None, crs: str | None, fla
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
-            file = _openable(source)
+            document = read_json(source) if is_geojson(source) else {}
+            file = _openable(source, document)
             layers = dict(pyogrio.list_layers(file).tolist())
             chosen = list(layers).index(_layer_name(layers, kind, name, source))
             about, _, shapes, fields = pyogrio.raw.read(file, layer=chosen, force_2d=True, datetime_as_string=True)
@@ -61,6 +62,8 @@ def read_layer(source: Source, kind: str, name: str | None, crs: str | None, fla
         raise InputError(f"It cannot be read as a layer ({cause}). Check that it is whole.", source.path) from None
     if shapes is None or not len(points := shapely.get_coordinates(shapes)):
         raise InputError("The layer has no shapes. Check that this is the right file.", source.path)
+    if isinstance(features := document.get("features"), list) and len(features) != len(shapes):
+        raise InputError('Some features are malformed. Give each one "type": "Feature" and a geometry.', source.path)
     columns = {str(field): _column(values) for field, values in zip(about["fields"], fields, strict=True)}
     table = Table(
         {key: cells for key, cells in columns.items() if any(as_text(cells))},
@@ -73,9 +76,9 @@ def read_layer(source: Source, kind: str, name: str | None, crs: str | None, fla
     return Layer(shapes, table, fitting_crs(crs or about["crs"], points, table, flag))
 
 
-def _openable(source: Source) -> Any:
+def _openable(source: Source, document: dict[str, Any]) -> Any:
     if is_geojson(source):
-        system = read_json(source).get("crs")
+        system = document.get("crs")
         if isinstance(system, dict) and re.search(r"'type': '(link|url)", str(system).lower()):
             raise InputError("Its coordinate system is a link, which is not followed. Name it instead.", source.path)
         return source.text.encode()

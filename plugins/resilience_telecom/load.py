@@ -1,6 +1,7 @@
 """Each arc's load with nothing failed, and under its worst failure."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -9,7 +10,7 @@ from pydantic import Field
 
 from resilience.arrays import NONE, Array, Floats
 from resilience.plugin import Analysis
-from resilience.scenario import Amount, Figure, GroupingOptions, Result, SearchOptions, Study
+from resilience.scenario import Amount, Chart, Figure, GroupingOptions, Result, SearchOptions, Study, Trace, View
 from resilience.sweep import Candidates, Part
 from resilience.words import count, number
 from resilience_telecom.load_sweep import SAME_LOAD, LoadSweep, link_pairs
@@ -54,7 +55,7 @@ class Load(Analysis[LoadOptions]):
         result.summary["unroutable"] = unroutable = routed["unroutable"].sum()
         result.summary["demand"] = study.demand.total - unroutable
         if unroutable:
-            result.findings.append(f"{number(unroutable)} of demand has no route to begin with, and is left out.")
+            result.findings.append(f"A demand of {number(unroutable)} has no route to begin with, and is left out.")
         peak = result.summary["max_utilization"]
         if isinstance(peak, float) and peak and not 1e-4 < peak < 1e3:
             study.note("Utilization is far from 1. Check that demand and capacity are in the same unit.")
@@ -122,7 +123,30 @@ class _LoadRows:
                 f"{number(found['unserved'][worst_cut])}."
             )
         tables = {"load": pd.DataFrame(network.link_columns(arcs) | columns), "failures": self._failures(known)}
-        return Result(tables, summary, findings, headline_rows=order[:12].tolist())
+        shown = ["utilization", "worst_utilization"] if known else ["load", "worst_load"]
+        view = View("load", shown[1], "Worst load", worst_first=True, trace=lambda row: self._trace(cause[row]))
+        if known:
+            view = replace(
+                view,
+                label="Worst utilization",
+                share=True,
+                alarm=shown[1],
+                alarm_above=1 + SAME_LOAD,
+                alarm_label="Overloaded",
+            )
+        views = [view, View("failures", trace=lambda row: self._trace(self._worst_first[row]), links="peak_link")]
+        chart = Chart("load", "Normal beside worst " + shown[0], shown, share=known)
+        return Result(tables, summary, findings, headline_rows=order[:12].tolist(), views=views, chart=chart)
+
+    @cached_property
+    def _worst_first(self) -> Array:
+        return np.lexsort((-self.found["max_load"], -self.found["max_utilization"]))
+
+    def _trace(self, failure: int) -> Trace:
+        if failure == NONE:
+            return Trace()
+        pairs = self.candidates.kind == "link-pairs"
+        return Trace(failed=self._links(np.array([failure]))[0] if pairs else self.candidates.links_of(failure))
 
     def _by_arc(self, values: Array, closed: float) -> Array:
         network = self.candidates.network
@@ -131,8 +155,7 @@ class _LoadRows:
         return spread.take(network.arcs)
 
     def _failures(self, known: bool) -> pd.DataFrame:
-        network, found = self.candidates.network, self.found
-        order = np.lexsort((-found["max_load"], -found["max_utilization"]))
+        network, found, order = self.candidates.network, self.found, self._worst_first
         columns = {"failure": self._names(order)}
         if self.candidates.kind not in ("none", "link-pairs"):
             columns |= self.candidates.columns(order)

@@ -10,7 +10,7 @@ from resilience.arrays import NONE, Array, Floats
 from resilience.errors import InputError
 from resilience.network import Network
 from resilience.plugin import Analysis
-from resilience.scenario import Figure, Result, SearchOptions, Study
+from resilience.scenario import Chart, Figure, Result, SearchOptions, Study, Trace, View
 from resilience.sweep import Part, route_columns
 from resilience.words import count
 from resilience_telecom.repair_sweep import RepairSweep, TreeSweep
@@ -79,7 +79,21 @@ class Protection(Analysis[ProtectionOptions]):
         table = _table(network, found, before, status)
         summary["max_stretch"] = table["stretch"].max() if survives.any() else None
         headline = np.argsort(status, kind="stable")[:12].tolist()
-        return Result({"protection": table, "routers": routers}, summary, findings, headline_rows=headline)
+
+        def trace(row: int) -> Trace:
+            link, route = table.at[row, "link"], table.at[row, "route_links"]
+            if not isinstance(route, str):
+                return Trace()
+            failed, detour = (network.links.find(ids) for ids in ([link], route.split(" > ")))
+            return Trace(failed=failed, detour=detour)
+
+        views = [View("protection", pairs=True, worst_first=True, trace=trace if routes else None)]
+        views.append(View("routers", "lfa_coverage", "LFA coverage", low_is_worse=True, share=True))
+        chart = Chart(
+            "routers", "The least covered routers", ["remote_lfa_coverage", "lfa_coverage"], order="lowest", share=True
+        )
+        tables = {"protection": table, "routers": routers}
+        return Result(tables, summary, findings, headline_rows=headline, views=views, chart=chart)
 
 
 def _table(network: Network, found: Part, before: Floats, status: Array) -> pd.DataFrame:

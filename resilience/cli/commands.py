@@ -15,7 +15,7 @@ from resilience.errors import InputError
 from resilience.plugin import POLICIES, Analysis, Writer
 from resilience.scenario import Result, Run, run
 from resilience.scenario.running import open_study, run_steps
-from resilience.scenario.saving import save_file, save_folder, writer_for
+from resilience.scenario.saving import names_a_file, save_file, save_folder, writer_for
 from resilience.scenario.schema import DemandSpec, NetworkSpec, json_schema
 from resilience.scenario.steps import Step
 from resilience.sweep import Runner
@@ -48,6 +48,13 @@ def _output_flags(out: str = "File to write, in the format of its extension.") -
     ]
 
 
+def _writer(out: Path | None, name: str | None) -> Writer:
+    writer = writer_for(out, name)
+    if writer.binary and not out and sys.stdout.isatty():
+        raise InputError(f"{writer.name} is not text. Name a file with --out.")
+    return writer
+
+
 def _emit(results: Run, writer: Writer, out: Path | None, table: str | None) -> int:
     if out:
         save_file(results, out, writer, table)
@@ -62,7 +69,7 @@ def _emit(results: Run, writer: Writer, out: Path | None, table: str | None) -> 
 
 def analysis_command(analysis: Analysis[Any]) -> click.Command:
     def callback(**values: Any) -> int:
-        writer = writer_for(values["out"], values["format"])
+        writer = _writer(values["out"], values["format"])
         options = validated(analysis.options, given(analysis.options, values))
         for name in analysis.options.model_fields:
             values.pop(name, None)
@@ -89,15 +96,16 @@ def _running(values: dict[str, Any]) -> dict[str, Any]:
 
 def _run_command() -> click.Command:
     def callback(scenario: str, out: Path | None, table: str | None, format: str | None, **settings: Any) -> int:
-        writer = writer_for(None, format)
-        if out and out.exists() and not out.is_dir():
+        file = out if out and names_a_file(out) else None
+        writer = _writer(file, format)
+        if out and not file and out.exists() and not out.is_dir():
             raise InputError("--out must be a folder here, and this is a file. Choose another name.", out)
         with working() as progress:
             results = run(scenario, progress=progress, **settings)
-        written = save_folder(results, out) if out else []
-        code = _emit(results, writer, None, table)
+        written = save_folder(results, out) if out and not file else []
+        code = _emit(results, writer, file, table)
         if written:
-            say(f"Wrote {len(written)} files to {out}")
+            say(f"Wrote {len(written)} files. Open {written[-1]}")
         return code
 
     flags = [
@@ -106,14 +114,14 @@ def _run_command() -> click.Command:
         click.Option(["--row-minima"], metavar="NAME", help="Likewise, the row-minima strategy."),
         click.Option(["--prefer"], type=click.Choice(POLICIES), help="Likewise, the policy that chooses a backend."),
         *_running_flags(),
-        *_output_flags(out="Folder for every table and the saved results."),
+        *_output_flags(out="Folder for the report, every table and the saved results; or one file."),
     ]
     return click.Command("run", callback=callback, params=flags, help="Run every analysis of a scenario file.")
 
 
 def _describing(name: str, about: str, flags: list[click.Parameter], describe: Callable[..., Result]) -> click.Command:
     def callback(**values: Any) -> int:
-        writer = writer_for(values["out"], values["format"])
+        writer = _writer(values["out"], values["format"])
         with working():
             result = describe(values)
         result.analysis = result.name = name

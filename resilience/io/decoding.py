@@ -14,7 +14,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,60}encoding=["']([\w.-]+)["']""")
-_OTHER_SCRIPTS = ["cp1251", "koi8_r", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "big5", "cp949", "euc_jp"]
+_ALPHABETS = ["cp1251", "koi8_r", "cp1253", "cp1255", "cp1256"]
+_EAST_ASIAN = ["cp932", "gb18030", "big5", "cp949", "euc_jp"]
 _SAMPLE = 1 << 20
 
 
@@ -61,7 +62,9 @@ def _guess(data: bytes, file: object) -> str:
     if 2 * in_long_runs > sum(map(len, runs)):
         from charset_normalizer import from_bytes
 
-        best = from_bytes(data, cp_isolation=_OTHER_SCRIPTS).best()
+        high = b"".join(runs)
+        alphabetic = sum(byte >= 0xE0 for byte in high) > 0.6 * len(high)  # Where those keep their small letters.
+        best = from_bytes(data, cp_isolation=_ALPHABETS + ([] if alphabetic else _EAST_ASIAN)).best()
         if best is None:
             raise InputError("The text is neither UTF-8 nor Western. Save it as UTF-8, or pass --encoding.", file)
         return best.encoding

@@ -8,7 +8,7 @@ import numpy as np
 from resilience.arrays import Array, Floats
 from resilience.errors import InputError, unknown
 from resilience.network.names import as_keys, as_text, distinct
-from resilience.network.places import LONGITUDE_LATITUDE
+from resilience.network.places import LONGITUDE_LATITUDE, parse_lines
 from resilience.network.rows import DemandRows, LinkRows, NodeRows, ReadOptions
 from resilience.network.table import NO, YES, Table, column_key
 
@@ -115,7 +115,10 @@ def link_rows(table: Table, options: ReadOptions) -> LinkRows:
     for end in options.columns.keys() & {"from", "to"}:
         table.require(options.columns[end])
     tail, head = end_columns(table, options.columns)
-    return describe_links(LinkRows(table.names(tail), table.names(head), table), options, used=(tail, head))
+    rows = LinkRows(table.names(tail), table.names(head), table)
+    if (shapes := table.find("geometry", "wkt")) and table.columns[shapes].dtype == object:
+        rows.geometry = parse_lines(table.columns.pop(shapes))
+    return describe_links(rows, options, used=(tail, head))
 
 
 def describe_links(rows: LinkRows, options: ReadOptions, used: tuple[str, ...] = (), own: bool = False) -> LinkRows:

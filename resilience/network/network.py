@@ -217,10 +217,9 @@ class Network:
         return columns
 
     def describe_arc(self, arc: Index) -> str:
-        """A link as it reads in a sentence: `link 7 (Mannerheimintie, a to b)`."""
+        """A link as it reads in a sentence: `link 7 (Mannerheimintie)`, or with no name `link 7 (a to b)`."""
         row = {key: values[0] for key, values in self.link_columns(np.array([arc])).items()}
-        street = f"{row['name']}, " if row.get("name") else ""
-        return f"link {row['link']} ({street}{row['from']} to {row['to']})"
+        return f"link {row['link']} ({row.get('name') or row['from'] + ' to ' + row['to']})"
 
     def node_columns(self, nodes: Array) -> dict[str, Array]:
         """The columns that identify nodes in a result, with the `streets` that meet there if links have names."""
@@ -246,6 +245,10 @@ class Network:
     def amount(self, distance: float) -> str:
         """A distance as it reads in a sentence, with its unit if that is known."""
         return f"{number(distance)} {self.unit}".strip()
+
+    def titled(self, title: str) -> str:
+        """The title of a scale of distances, with their unit if that is known."""
+        return f"{title} ({self.unit})" if self.unit else title
 
     def route_along(self, source: Index, arcs: Array) -> Route:
         return Route([self.nodes[source], *self.nodes.take(self.arc_ends(arcs)[1])], (arcs >> 1).tolist())

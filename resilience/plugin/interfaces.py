@@ -117,6 +117,10 @@ class Writer(Plugin, ABC):
 
     suffixes: tuple[str, ...] = ()
     """The file extensions that choose this writer, such as `.csv`."""
+    binary = False
+    """Whether its output is unfit for a terminal."""
+    opens_first = False
+    """Whether its file is the one that people should open in a folder of results."""
 
     @abstractmethod
     def write(self, run: "Run", stream: BinaryIO, table: str | None) -> None:

@@ -7,10 +7,11 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from resilience.arrays import NONE, Floats, Index, Ints, where
+from resilience.arrays import NONE, Floats, Index, Ints, ints, where
 from resilience.errors import InputError
 from resilience.network import Graph, GraphClass, Network, Tree, build_graph, locate
 from resilience.plugin import Backend, NegativeCycleError, Policy, Search, choose_backend
+from resilience.replacement.trees import climb
 from resilience.words import number
 
 WORTH_A_THREAD = 50_000
@@ -57,6 +58,11 @@ class Searcher:
         with ThreadPoolExecutor(1) as pool:
             backward = pool.submit(self.tree_to, target)
             return self.tree_from(source), backward.result()
+
+    def links_to(self, tree: Tree, node: Index) -> Ints:
+        """The links of the route to `node` in a tree from `tree_from`; none if there is no route."""
+        graph = self.network.graph
+        return graph.label[climb(graph, tree, node, ints(graph.node_count))[::-1]] >> 1
 
     def potentials(self) -> Floats:
         """By node of the graph: the least distance to it from anywhere. Reduced by these, no weight is negative."""

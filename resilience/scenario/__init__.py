@@ -15,18 +15,22 @@ from resilience.scenario.options import (
     SearchOptions,
 )
 from resilience.scenario.outages import Outage, OutageOptions
-from resilience.scenario.result import Figure, Result, Run, headline_rows
+from resilience.scenario.rankings import show_ranking
+from resilience.scenario.result import Figure, Result, Run, cell_text, headline_rows
 from resilience.scenario.running import analyze, run
 from resilience.scenario.saved import load_results, records, to_json
 from resilience.scenario.study import Study
+from resilience.scenario.views import Chart, Keys, Trace, View, against, keys_of
 
 __all__ = [
     "Amount",
+    "Chart",
     "Conditions",
     "Figure",
     "File",
     "FileOrName",
     "GroupingOptions",
+    "Keys",
     "Name",
     "OneOrMore",
     "Options",
@@ -39,10 +43,16 @@ __all__ = [
     "Run",
     "SearchOptions",
     "Study",
+    "Trace",
+    "View",
+    "against",
     "analyze",
+    "cell_text",
     "headline_rows",
+    "keys_of",
     "load_results",
     "records",
     "run",
+    "show_ranking",
     "to_json",
 ]

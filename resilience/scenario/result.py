@@ -1,14 +1,21 @@
 """What an analysis returns."""
 
+import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from html import escape
+from pathlib import Path
 from typing import Any, overload
 
 import numpy as np
+import pandas as pd
 
 from resilience.arrays import Floats
 from resilience.errors import InputError, unknown
 from resilience.network import Network
+from resilience.plugin import registry
+from resilience.scenario.views import Chart, View
+from resilience.words import number, printable
 
 Figure = float | int | str | bool | None
 _HEADLINE_ROWS, _HEADLINE_CUTS = 12, 4
@@ -20,6 +27,16 @@ def headline_rows(extra: Floats) -> list[int]:
     cuts = extra[worst_first] == np.inf
     others = worst_first[~cuts][: _HEADLINE_ROWS - min(_HEADLINE_CUTS, cuts.sum())]
     return sorted([*worst_first[cuts][: _HEADLINE_ROWS - len(others)], *others])
+
+
+def cell_text(value: Any) -> str:
+    """A table's cell as people read it."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if pd.isna(value):
+        return ""
+    text = number(value) if isinstance(value, float) else printable(str(value))
+    return text if len(text) <= 200 else f"{text[:100]} ... {text[-60:]}"
 
 
 @dataclass(eq=False, repr=False)
@@ -35,6 +52,9 @@ class Result:
     """A sentence for each limit or check that does not hold. Any makes the command exit with 1."""
     headline_rows: Sequence[int] | None = None
     """The rows of the main table that matter most, if they are not the first ones."""
+    views: list[View] = field(default_factory=list)
+    """What to draw. With none, the main table's first column of floats colors its links or nodes."""
+    chart: Chart | None = None
 
     analysis: str = ""
     name: str = ""
@@ -56,6 +76,37 @@ class Result:
         if name is not None and name not in self.tables:
             raise InputError(unknown("table", name, self.tables))
         return self.table if name is None else self.tables[name]
+
+    def view_of(self, name: str) -> View:
+        table = self.tables[name]
+        if not self.views and table is self.table:
+            numeric = sorted(
+                (column for column in table if table[column].dtype.kind in "fi"),
+                key=lambda column: table[column].dtype.kind,
+            )
+            return View(
+                name, next((column for column in numeric if column not in ("link", "node", "from", "to")), None)
+            )
+        return next((view for view in self.views if view.table == name), View(name))
+
+    def plot(self) -> Any:
+        """The map, from the first writer that draws one. The built-in one gives a Bokeh figure."""
+        for writer in registry().writers:
+            if (figure := writer.plot(self)) is not None:
+                return figure
+        raise InputError(
+            "There is nothing to draw: the result has no network, or a very large one without coordinates."
+        )
+
+    def save(self, path: str | os.PathLike[str], table: str | None = None) -> None:
+        """As `Run.save`."""
+        Run([self]).save(path, table)
+
+    def _repr_html_(self) -> str:
+        sentences = "".join(f"<li>{escape(printable(sentence))}</li>" for sentence in (*self.broken, *self.findings))
+        # The class keeps a notebook from typesetting names that hold dollar signs.
+        table = self.table.to_html(max_rows=12, show_dimensions=True)
+        return f'<div class="tex2jax_ignore mathjax_ignore"><b>{escape(self.name)}</b><ul>{sentences}</ul>{table}</div>'
 
     def __repr__(self) -> str:
         return "\n".join([f"<Result of {self.name}>", *self.findings, *self.broken, repr(self.table)])
@@ -90,6 +141,15 @@ class Run(Sequence[Result]):
     @property
     def broken(self) -> list[str]:
         return [f"{result.name}: {sentence}" for result in self.results for sentence in result.broken]
+
+    def _repr_html_(self) -> str:
+        return "".join(result._repr_html_() for result in self.results)
+
+    def save(self, path: str | os.PathLike[str], table: str | None = None) -> None:
+        """Write a file in the format of its extension, or else a folder as `resilience run --out` does."""
+        from resilience.scenario.saving import save
+
+        save(self, Path(path), table)
 
     def tables(self, only: str | None = None) -> dict[str, Any]:
         """Every table, or `only` one. A main table takes its result's name; others add their own, as `rank-origins`."""

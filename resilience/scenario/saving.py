@@ -20,16 +20,28 @@ def writer_for(path: Path | None, name: str | None = None) -> Writer:
     return by_suffix[path.suffix.lower()]
 
 
+def names_a_file(path: Path) -> bool:
+    """Whether a writer knows the extension of a path that is no folder already."""
+    return not path.is_dir() and any(path.suffix.lower() in writer.suffixes for writer in registry().writers)
+
+
+def save(run: Run, path: Path, table: str | None = None) -> None:
+    if path.suffix and not path.is_dir():
+        save_file(run, path, writer_for(path), table)
+    else:
+        save_folder(run, path)
+
+
 def save_file(run: Run, path: Path, writer: Writer, table: str | None = None) -> None:
     _spare_inputs(run, [path])
     write_files(path.parent, {path.name: partial(writer.write, run, table=table)})
 
 
 def save_folder(run: Run, folder: Path) -> list[Path]:
-    """Write what every writer adds to a folder of results."""
+    """Write what every writer adds to a folder of results. Returns the paths, with the one to open last."""
     files = {
         name: partial(writer.write, part, table=table)
-        for writer in registry().writers
+        for writer in sorted(registry().writers, key=lambda writer: writer.opens_first)
         for name, part, table in writer.files(run)
     }
     paths = [folder / name for name in files]

@@ -1,6 +1,6 @@
 """Every failure against a whole demand, in chunks."""
 
-from resilience.sweep.candidates import Candidates, ranked, ranking_headline
+from resilience.sweep.candidates import Candidates, ranked
 from resilience.sweep.impacts import MEASURES
 from resilience.sweep.origins import ImpactSweep, searches_per_chunk
 from resilience.sweep.packing import packed_routes, route_columns
@@ -15,7 +15,6 @@ __all__ = [
     "Sweep",
     "packed_routes",
     "ranked",
-    "ranking_headline",
     "route_columns",
     "searches_per_chunk",
 ]

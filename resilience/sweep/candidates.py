@@ -3,12 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from resilience.arrays import Array, Bools, Ints, where
-from resilience.network import Group, Network
+from resilience.network import Failures, Group, Network
 
 
 @dataclass(frozen=True)
@@ -50,6 +49,13 @@ class Candidates:
         sizes = np.array([[len(group.links), len(group.nodes)] for group in self.groups.values()])[positions]
         return {"group": self.names(positions), "links": sizes[:, 0], "nodes": sizes[:, 1]}
 
+    def links_of(self, position: int) -> Ints:
+        """The links that a failure closes."""
+        if self.kind == "links":
+            return np.array([position], dtype=np.int32)
+        group = Group.of(nodes=[position]) if self.kind == "nodes" else [*self.groups.values()][position]
+        return Failures.of(self.network, [group]).links
+
     def describe(self, position: int) -> str:
         if self.kind == "links":
             return self.network.describe_arc(2 * position)
@@ -59,9 +65,3 @@ class Candidates:
 def ranked(positions: Array, columns: Mapping[str, Array]) -> Array:
     """`positions` by falling `unserved`, then falling `extra_cost`."""
     return positions.take(np.lexsort((-columns["extra_cost"][positions], -columns["unserved"][positions])))
-
-
-def ranking_headline(table: Any) -> list[int]:
-    """The first rows would all be dead ends, so show the costliest detours as well."""
-    costliest: Array = np.argsort(-table["extra_cost"].to_numpy(), kind="stable")
-    return sorted(list(dict.fromkeys([*range(min(6, (table["unserved"] > 0).sum())), *costliest[:12].tolist()]))[:12])

@@ -1,0 +1,121 @@
+"""A table as the page holds it: the rows that matter most, as text, with what each draws on the map."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from resilience.arrays import NONE, Array, Floats
+from resilience.scenario import Chart, Keys, Result, View, cell_text, keys_of
+from resilience_report.scales import shown
+
+MOST_ROWS = 500
+_MOST_TRACED_LINKS = 100_000
+
+
+@dataclass
+class Listing:
+    result: Result
+    name: str
+
+    @property
+    def table(self) -> Any:
+        return self.result.tables[self.name]
+
+    @cached_property
+    def view(self) -> View:
+        return self.result.view_of(self.name)
+
+    def numbers(self, column: str | None) -> Floats:
+        if column is None:
+            return np.full(len(self.table), np.nan)
+        return np.asarray(self.table[column].to_numpy(dtype=np.float64, na_value=np.nan))
+
+    def keys(self, rows: Array) -> Keys | None:
+        network = self.result.network
+        return keys_of(network, self.table.iloc[rows], self.view) if network else None
+
+    def charted(self, chart: Chart) -> Array:
+        if chart.order == "table":
+            return np.arange(min(len(self.table), MOST_ROWS))
+        values = self.numbers(chart.values[-1])
+        order = np.argsort(-values if chart.order == "highest" else values, kind="stable")
+        return order[np.isfinite(values[order])][:12]
+
+    @cached_property
+    def rows(self) -> Array:
+        """The worst by each measure, and then the first. They keep the table's order, unless the view says not to."""
+        size, view, chart = len(self.table), self.view, self.result.chart
+        headline = self.result.headline_rows if self.table is self.result.table else None
+        wanted = [np.array([] if headline is None else headline, dtype=np.int64)[:50]]
+        wanted += [self.charted(chart)] if chart and chart.table == self.name and chart.order != "table" else []
+        for column, sign in ((view.color, 1 if view.low_is_worse else -1), (view.alarm, -1)):
+            values = np.nan_to_num(sign * self.numbers(column), nan=np.inf, neginf=np.finfo(float).max, posinf=np.inf)
+            wanted += (
+                [np.argsort(values, kind="stable")[: MOST_ROWS if view.worst_first else MOST_ROWS // 3]]
+                if column
+                else []
+            )
+        rows = list(dict.fromkeys(np.concatenate([*wanted, np.arange(min(size, MOST_ROWS))]).tolist()))[:MOST_ROWS]
+        return np.array(rows if view.worst_first else sorted(rows), dtype=np.int64)
+
+    @cached_property
+    def marks(self) -> list[dict[str, Any]]:
+        """For each listed row: its `links` or `nodes`, and its trace."""
+        keys, trace, traced = self.keys(self.rows), self.view.trace, 0
+        marks: list[dict[str, Any]] = [{} for _ in self.rows]
+        paths: set[tuple[int, ...]] = set()
+        for at, row in enumerate(self.rows.tolist()):
+            if keys:
+                own = [item for item in np.atleast_1d(keys.positions[at]).tolist() if item != NONE]
+                marks[at]["links" if keys.kind == "links" else "nodes"] = own
+            if trace and traced < _MOST_TRACED_LINKS:
+                found = trace(row)
+                path, failed = tuple(map(int, found.path)), list(map(int, found.failed))
+                detour = np.setdiff1d(found.detour, path).astype(int).tolist()
+                traced += len(detour) + (0 if path in paths else len(path))
+                paths.add(path)
+                marks[at] |= {"path": path, "failed": failed, "detour": detour}
+                if len(found.ends):
+                    marks[at] |= {"crossed": marks[at].get("nodes", []), "nodes": list(map(int, found.ends))}
+        return marks
+
+    def data(self) -> dict[str, Any]:
+        table = self.table.iloc[self.rows]
+        table = table[[name for name, column in table.items() if column.notna().any() or not len(table)]]
+        paths: dict[tuple[int, ...], int] = {}
+        marks = [mark | {"path": paths.setdefault(mark.get("path", ()), len(paths))} for mark in self.marks]
+        chart = self.result.chart
+        shares = [*(chart.values if chart and chart.share else ()), *([self.view.color] if self.view.share else ())]
+        columns = [
+            {
+                "name": str(name).replace("_", " "),
+                "number": column.dtype.kind in "iuf",
+                "cells": [
+                    shown(value, True) if name in shares and value == value else cell_text(value)
+                    for value in column.tolist()
+                ],
+                "ranks": column.rank(method="dense", na_option="top").astype(int).tolist(),
+            }
+            for name, column in table.items()
+        ]
+        cut = f"{len(table):,} of {len(self.table):,} rows: the worst and the first. The CSV file has them all."
+        notes = [cut] if len(table) < len(self.table) else []
+        if self.view.trace and any("path" not in mark for mark in self.marks):
+            notes.append("Routes are drawn for the first rows only.")
+        return {
+            "name": self.name,
+            "columns": columns,
+            "marks": marks,
+            "paths": list(paths),
+            "note": " ".join(notes),
+            "first": self.first,
+        }
+
+    @property
+    def first(self) -> int | None:
+        """The listed row to show at the start: the worst one that has a detour to draw."""
+        values = np.nan_to_num(self.numbers(self.view.color)[self.rows], nan=0)
+        drawn = [at for at, mark in enumerate(self.marks) if mark.get("detour")]
+        return max(drawn, key=values.__getitem__, default=None)

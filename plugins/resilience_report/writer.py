@@ -1,0 +1,40 @@
+"""The writer. Bokeh is imported only once there is something to draw."""
+
+from html import escape
+from typing import Any, BinaryIO
+
+from resilience.plugin import Writer
+from resilience.scenario import Result, Run
+
+
+class Report(Writer):
+    """One page that opens offline: findings, maps, charts and tables."""
+
+    name = "html"
+    suffixes = (".html", ".htm")
+    opens_first = True
+
+    def write(self, run: Run, stream: BinaryIO, table: str | None) -> None:
+        from resilience_report.page import page
+
+        stream.write(page(run, None if table is None else next(iter(run.tables(table).values()))).encode())
+
+    def files(self, run: Run) -> list[tuple[str, Run, None]]:
+        return [("report.html", run, None)]
+
+    def plot(self, result: Result) -> Any:
+        from bokeh.embed import components
+        from bokeh.resources import Resources
+
+        from resilience_report.maps import standalone_map
+
+        figure = standalone_map(result)
+
+        def in_notebook() -> str:
+            script, frame = components(figure)
+            document = Resources(mode="inline", components=["bokeh"]).render_js() + frame + script
+            return f'<iframe srcdoc="{escape(document)}" style="width:100%;height:560px;border:0"></iframe>'
+
+        if figure is not None:
+            figure._repr_html_ = in_notebook
+        return figure
