@@ -1,7 +1,7 @@
 """Replacement paths for many pairs, and for second failures."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -44,7 +44,7 @@ class PairSweep(Sweep):
     pairs: Ints
     fail: Failing
     path: list[str] | None = None
-    workers: int | None = None
+    workers: int | None = field(default=None, compare=False)
     label = "Pairs"
 
     def __post_init__(self) -> None:

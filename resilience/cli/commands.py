@@ -18,7 +18,7 @@ from resilience.scenario.running import open_study, run_steps
 from resilience.scenario.saving import names_a_file, save_file, save_folder, writer_for
 from resilience.scenario.schema import DemandSpec, NetworkSpec, json_schema
 from resilience.scenario.steps import Step
-from resilience.sweep import Runner
+from resilience.sweep import Runner, running
 from resilience.validation import validated
 
 LIMIT_BROKEN = 1
@@ -37,7 +37,11 @@ def _demand_flags() -> list[click.Parameter]:
 
 
 def _running_flags() -> list[click.Parameter]:
-    return [click.Option(["--workers"], type=click.IntRange(1, 1024), help="Threads to use; by default all cores.")]
+    return [
+        click.Option(["--workers"], type=click.IntRange(1, 1024), help="Threads to use; by default all cores."),
+        click.Option(["--scheduler"], metavar="ADDRESS", help="Dask scheduler whose workers run the sweeps."),
+        click.Option(["--checkpoint"], metavar="FOLDER", help="Save progress here, and resume from it."),
+    ]
 
 
 def _output_flags(out: str = "File to write, in the format of its extension.") -> list[click.Parameter]:
@@ -75,8 +79,8 @@ def analysis_command(analysis: Analysis[Any]) -> click.Command:
             values.pop(name, None)
         network = validated(NetworkSpec, given(NetworkSpec, values))
         demand = validated(DemandSpec, {"file": values.get("demand"), "both_ways": values.get("both_ways")})
-        with working() as progress:
-            study = open_study(network, demand, Runner(**_running(values), progress=progress))
+        with working() as progress, running(**_running(values), progress=progress) as runner:
+            study = open_study(network, demand, runner)
             results = Run(run_steps([Step(analysis, options, analysis.name)], study))
         return _emit(results, writer, values["out"], values["table"])
 

@@ -26,8 +26,8 @@ class Demand:
     volumes: Floats
     within_zone: float = 0.0
     """The volume from nodes to themselves, which uses no link."""
-    notes: tuple[str, ...] = ()
-    inputs: Mapping[str, str] = field(default_factory=dict)
+    notes: tuple[str, ...] = field(default=(), compare=False)
+    inputs: Mapping[str, str] = field(default_factory=dict, compare=False)
 
     @classmethod
     def uniform(cls, network: Network) -> "Demand":

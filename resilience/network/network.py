@@ -1,7 +1,7 @@
 """The network: nodes, links and their arcs, in arrays that never change."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -64,6 +64,10 @@ class Network:
     def __post_init__(self) -> None:
         for array in (self.tails, self.heads, self.weights, self.arc_slots, self.zones, self.no_transit):
             frozen(array)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickled without what it has cached."""
+        return Network, tuple(getattr(self, own.name) for own in fields(self))
 
     @staticmethod
     def from_edges(

@@ -53,6 +53,9 @@ class Table:
     row_numbers: Array | None = None
     """Each row's position in the table that this one was taken from."""
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"spelling": None}  # It holds the whole file, and is a closure.
+
     @classmethod
     def of(cls, columns: Mapping[str, Iterable[Any]], size: int, **details: Any) -> "Table":
         return cls({str(name): as_column(values) for name, values in columns.items()}, size, **details)

@@ -18,7 +18,7 @@ from resilience.scenario.result import Result, Run
 from resilience.scenario.schema import DemandSpec, NetworkSpec, Scenario
 from resilience.scenario.steps import Step
 from resilience.scenario.study import Study
-from resilience.sweep import Runner
+from resilience.sweep import Progress, Runner, running
 from resilience.validation import validated
 
 
@@ -30,11 +30,15 @@ def analyze(
     *,
     both_ways: bool = False,
     groups: Mapping[str, Mapping[str, Any]] | None = None,
+    progress: Progress | None = None,
+    scheduler: Any = None,
+    checkpoint: PathLike | None = None,
     **options: Any,
 ) -> Result:
     """Run any installed analysis, with its options. `from` and `to` are `source` and `target` here.
 
-    `demand` is a `Demand`, a path or "uniform". `groups` are written as in a scenario.
+    `demand` is a `Demand`, a path or "uniform". `groups` are written as in a scenario. `scheduler` is the
+    address of a Dask scheduler, or a client. With a `checkpoint` folder, an interrupted sweep resumes.
 
     >>> network = Network.from_edges("aba", "bcc", [1, 1, 5])
     >>> analyze("detours", network, source="a", target="c").table["extra"].tolist()
@@ -48,9 +52,10 @@ def analyze(
         demand = load_demand(validated(DemandSpec, {"file": demand, "both_ways": both_ways}), network, ReadOptions())
     elif both_ways:
         demand = demand.both_ways()
-    study = Study(network, demand, Runner(workers))
-    _add_groups(study, {name: validated(GroupSpec, spec) for name, spec in (groups or {}).items()})
-    return run_steps([Step(plugin, checked, checked.name or analysis)], study)[0]
+    with running(workers, progress, scheduler, checkpoint) as runner:
+        study = Study(network, demand, runner)
+        _add_groups(study, {name: validated(GroupSpec, spec) for name, spec in (groups or {}).items()})
+        return run_steps([Step(plugin, checked, checked.name or analysis)], study)[0]
 
 
 def run(
@@ -60,7 +65,9 @@ def run(
     row_minima: str | None = None,
     prefer: Policy | None = None,
     workers: int | None = None,
-    **running: Any,
+    progress: Progress | None = None,
+    scheduler: Any = None,
+    checkpoint: PathLike | None = None,
 ) -> Run:
     """Check all of a scenario file, then run it. The arguments win over what the file says."""
     document = Document(Source(path))
@@ -77,9 +84,10 @@ def run(
     steps: list[Step] = []
     for position in range(len(scenario.analyses)):
         steps.append(_step(scenario, position, overrides, document, steps))
-    study = open_study(scenario.network, scenario.demand, Runner(workers or scenario.workers, **running), document)
-    _add_groups(study, scenario.groups, document)
-    return Run(run_steps(steps, study), scenario.name or Path(path).stem, scenario.description)
+    with running(workers or scenario.workers, progress, scheduler, checkpoint) as runner:
+        study = open_study(scenario.network, scenario.demand, runner, document)
+        _add_groups(study, scenario.groups, document)
+        return Run(run_steps(steps, study), scenario.name or Path(path).stem, scenario.description)
 
 
 def _step(scenario: Scenario, position: int, overrides: dict[str, Any], document: Document, before: list[Step]) -> Step:

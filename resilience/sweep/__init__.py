@@ -1,20 +1,23 @@
 """Every failure against a whole demand, in chunks."""
 
 from resilience.sweep.candidates import Candidates, ranked
+from resilience.sweep.chunks import Part, Sweep
 from resilience.sweep.impacts import MEASURES
 from resilience.sweep.origins import ImpactSweep, searches_per_chunk
 from resilience.sweep.packing import packed_routes, route_columns
-from resilience.sweep.runner import Part, Runner, Sweep
+from resilience.sweep.runner import Progress, Runner, running
 
 __all__ = [
     "MEASURES",
     "Candidates",
     "ImpactSweep",
     "Part",
+    "Progress",
     "Runner",
     "Sweep",
     "packed_routes",
     "ranked",
     "route_columns",
+    "running",
     "searches_per_chunk",
 ]

@@ -9,10 +9,10 @@ from resilience.arrays import NONE, Array, Bools, ints
 from resilience.errors import InputError
 from resilience.network import Demand, Failures, Network, Tree
 from resilience.replacement import Searcher
+from resilience.sweep.chunks import Part, Sweep
 from resilience.sweep.grouped import Routed, fail_groups, new_group_scratch
 from resilience.sweep.impacts import MEASURES, Impacts, add_up, new_impacts
 from resilience.sweep.preorder import Preorder, new_preorder, number_places, place_demand
-from resilience.sweep.runner import Part, Sweep
 from resilience.sweep.single import fail_each, find_side_arcs, name_failures, new_scratch
 
 _ARCS_PER_CHUNK = 1_000_000

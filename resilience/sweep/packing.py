@@ -6,7 +6,7 @@ import numpy as np
 
 from resilience.arrays import NONE, Array, Ints
 from resilience.network import Network
-from resilience.sweep.runner import Part
+from resilience.sweep.chunks import Part
 
 
 def packed_routes(routes: Sequence[Ints | None]) -> Part:
