@@ -18,6 +18,17 @@ def number(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 10_000 else f"{value:,.1f}".removesuffix(".0")
 
 
+def volume(value: float) -> str:
+    """From a billion up with a prefix, as bit rates are written.
+
+    >>> volume(62.5e9), volume(271.0)
+    ('62.5G', '271')
+    """
+    return next(
+        (number(value / size) + prefix for prefix, size in (("T", 1e12), ("G", 1e9)) if value >= size), number(value)
+    )
+
+
 def count(amount: float, noun: str) -> str:
     """`count(1, "link")` is "1 link", and `count(2000, "link")` is "2,000 links"."""
     return f"{amount:,.0f} {noun}{'' if amount == 1 else 's'}"

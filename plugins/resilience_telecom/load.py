@@ -12,7 +12,7 @@ from resilience.arrays import NONE, Array, Floats
 from resilience.plugin import Analysis
 from resilience.scenario import Amount, Chart, Figure, GroupingOptions, Result, SearchOptions, Study, Trace, View
 from resilience.sweep import Candidates, Part
-from resilience.words import count, number
+from resilience.words import count, number, volume
 from resilience_telecom.load_sweep import SAME_LOAD, LoadSweep, link_pairs
 from resilience_telecom.routing import RoutingSweep, refuse_free_links
 
@@ -105,7 +105,7 @@ class _LoadRows:
 
         def level(row: int, loads: Floats, shares: Floats) -> str:
             share = f", {shares[row]:.0%} of its capacity" if known else ""
-            return f"{network.describe_arc(arcs[row])} carries {number(loads[row])}{share}"
+            return f"{network.describe_arc(arcs[row])} carries {volume(loads[row])}{share}"
 
         findings = [f"With nothing failed, {level(int(np.nanargmax(normal if known else load)), load, normal)}."]
         if cause[top] != NONE:
@@ -120,7 +120,7 @@ class _LoadRows:
             worst_cut, cuts = int(found["unserved"].argmax()), count((found["unserved"] > 0).sum(), "failure")
             findings.append(
                 f"{cuts} can cut traffic off; losing {self._described(worst_cut)} cuts off the most, "
-                f"{number(found['unserved'][worst_cut])}."
+                f"{volume(found['unserved'][worst_cut])}."
             )
         tables = {"load": pd.DataFrame(network.link_columns(arcs) | columns), "failures": self._failures(known)}
         shown = ["utilization", "worst_utilization"] if known else ["load", "worst_load"]
