@@ -9,7 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 PAGE = Path(__file__).parent.parent / "docs/benchmarks.md"
-NAMES = ["pair", "minima", "backends", "routes", "rank", "telecom", "roads", "reading", "startup"]
+NAMES = ["pair", "peers", "rank", "telecom", "roads", "growth", "reading", "routes", "backends", "minima", "startup"]
 
 
 def machine():

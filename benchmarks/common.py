@@ -8,6 +8,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import scipy.sparse
 from scipy.sparse.csgraph import dijkstra
 
@@ -58,6 +59,14 @@ def road(name):
     return network.with_weights(np.repeat(np.random.default_rng(0).integers(100, 3000, network.link_count), 2))
 
 
+def nearest_part(network, size):
+    """The links among the nodes nearest to the first."""
+    distances = resilience.shortest_path_tree(network, network.nodes[0]).distances
+    near = distances <= np.sort(distances)[size - 1]
+    links = pd.DataFrame({"from": network.tails, "to": network.heads, "weight": network.weights[::2].astype(int)})
+    return links[near[network.tails] & near[network.heads]]
+
+
 def scipy_matrix(network):
     graph = network.graph
     arrays = graph.weight.copy(), graph.head.copy(), graph.first_out.copy()
@@ -74,7 +83,7 @@ def duration(seconds):
     for unit, size in (("h", 3600), ("min", 60), ("s", 1)):
         if seconds >= (2 * size if size > 1 else 1):
             return f"{seconds / size:.3g} {unit}"
-    return f"{seconds * 1000:.3g} ms"
+    return f"{seconds * 1000:.3g} ms" if seconds < 0.9995 else "1 s"
 
 
 def section(title, method, header, rows):

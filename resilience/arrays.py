@@ -10,8 +10,10 @@ Bools = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int32]
 Longs = NDArray[np.int64]
+Places = NDArray[np.uint32]
+"""Positions that are never -1. Numba checks every signed index for a count from the end, which a tight loop feels."""
 
-Index = int | np.int32 | np.int64
+Index = int | np.int32 | np.uint32 | np.int64
 """A position, as a loop counts it or as an array holds it."""
 
 NONE = -1
@@ -22,6 +24,10 @@ A = TypeVar("A", bound=Array)
 
 def ints(size: int, fill: int = NONE) -> Ints:
     return np.full(size, fill, dtype=np.int32)
+
+
+def places(size: int) -> Places:
+    return np.zeros(size, dtype=np.uint32)
 
 
 def where(mask: Bools) -> Ints:

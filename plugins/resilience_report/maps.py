@@ -94,8 +94,9 @@ class Map:
         scale = scale_of(
             view, listing.numbers(view.color), np.ones(len(listing.table)) if plain else listing.numbers(view.alarm)
         )
-        if view.mark:
-            scale.colors[:] = LANDMARK
+        fixed = LANDMARK if view.mark else INK if sample.kind == "links" else ALARM
+        if plain:
+            scale.colors[:] = fixed
         rows, positions = self._drawn(listing, scale)
         slots, table = np.full(len(listing.table), NONE), listing.table.iloc[rows]
         slots[listing.rows] = np.arange(len(listing.rows))
@@ -125,8 +126,14 @@ class Map:
             models.HoverTool(renderers=[layer], tooltips=tooltips, visible=False, line_policy="interp", limit=1)
         )
         self.layers.append(layer)
-        classes = [(LANDMARK if view.mark else ALARM, view.label)] if plain else scale.legend
-        self.legend.append((sample.kind, "" if plain or not view.color else view.label or view.color, classes))
+        classes = [(fixed, view.label)] if plain else scale.legend
+        self.legend.append(
+            (
+                "landmarks" if view.mark else sample.kind,
+                "" if plain or not view.color else view.label or view.color,
+                classes,
+            )
+        )
 
     def _drawn(self, listing: Listing, scale: Scale) -> tuple[Array, Array]:
         """The worst row of each link or node, with the worst of all last, and so on top. Zeros stay grey if many."""

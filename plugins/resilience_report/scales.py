@@ -11,7 +11,7 @@ from resilience.words import number
 
 BLUES = ("#a6cbe5", "#6aaed6", "#3787c0", "#105ba4", "#08306b")
 ALARM, DETOUR, INK, BASE = "#e0620d", "#aa3377", "#1b2430", "#c4cad2"
-LANDMARK = "#111111"
+LANDMARK = "#009e73"
 
 
 def shown(value: float, share: bool) -> str:
@@ -31,7 +31,7 @@ class Scale:
 
 
 def scale_of(view: View, values: Floats, alarming: Floats) -> Scale:
-    alarms = (alarming > view.alarm_above) | (values == np.inf)
+    alarms = alarming > view.alarm_above if view.alarm or not view.color else values == np.inf
     finite = np.isfinite(values) & ~alarms
     edges = _edges(values[finite]) if finite.any() else [0.0, 0.0]
     size = len(edges) - 1

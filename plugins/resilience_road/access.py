@@ -1,13 +1,14 @@
 """Each node's cost to its nearest facility, in an outage or under every single failure."""
 
+import re
 from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
 import pandas as pd
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from resilience.arrays import Array, Floats, Ints, ints
-from resilience.network import ROUNDING, Demand, Failures, Network
+from resilience.network import ROUNDING, Demand, Failures, Network, place_text
 from resilience.plugin import Analysis
 from resilience.replacement import inherit
 from resilience.scenario import (
@@ -40,6 +41,13 @@ class AccessOptions(GroupingOptions, OutageOptions):
     outbound: bool = Field(False, description="Trips start at the facility, as a fire engine's do.")
     fail: Literal["links", "nodes", "groups"] | None = Field(None, description="Instead of an outage: rank all these.")
 
+    @field_validator("facilities", mode="before")
+    @classmethod
+    def _one_place(cls, value: object) -> object:
+        """`[24.9, 60.2]` is one place, not two nodes."""
+        pair = isinstance(value, list | tuple) and len(value) == 2
+        return [value] if pair and re.fullmatch(r"(?=.*\.)-?[\d.]+,-?[\d.]+", str(place_text(value))) else value
+
     @model_validator(mode="after")
     def _asks_one_thing(self) -> Self:
         if self.fail and (self.names_an_outage or self.within is not None):
@@ -60,6 +68,7 @@ class Access(Analysis[AccessOptions]):
         "mean_after": "The mean cost in the outage, for those who keep access.",
         "unserved": "The people who are cut off: by the outage, or by the worst failure.",
         "past_limit": "The people whom the outage pushes past the limit without cutting them off.",
+        "beyond_limit": "All who have access, but not within the limit: in the outage, if there is one.",
         "extra_cost": "People times added cost: of the outage, or of the worst failure.",
         "worst_by_unserved": "With 'fail': the failure that cuts off the most.",
         "worst_by_extra_cost": "With 'fail': the failure that adds the most.",
@@ -85,7 +94,11 @@ class Access(Analysis[AccessOptions]):
             reach = f"{job.who(total)} can {'be reached from' if options.outbound else 'reach'} {goal}"
             result.findings.insert(0, f"With nothing failed, {reach}, in {study.network.amount(mean)} on average.")
         if job.people[~served].any():
-            result.findings.append(f"No access to begin with: {job.who(job.people[~served].sum())}.")
+            apart = job.people[~served].sum()
+            advice = " Check that the facilities lie on roads that lead somewhere." if apart > total else ""
+            result.findings.insert(
+                1 if advice else len(result.findings), f"No access to begin with: {job.who(apart)}.{advice}"
+            )
         return result
 
 
@@ -138,15 +151,20 @@ class _Job:
             "extra": extra,
             "status": np.array(STATUSES, dtype=object)[status],
         }
+        columns |= {"extra_cost": people * np.where(np.isfinite(extra), extra, np.nan)} if self.counts_people else {}
         columns |= {"facility_before": nearest, "facility_after": then}
         tables = {"access": pd.DataFrame(network.node_columns(order) | {key: columns[key][order] for key in columns})}
         cut, late, slower = (people[status == code].sum() for code in range(3))
         added, mean = (people * np.where(np.isfinite(extra), extra, 0)).sum(), _mean(after, people)
         summary: dict[str, Figure] = {"unserved": cut, "extra_cost": added, "mean_after": mean}
         summary["past_limit"], findings = None if options.within is None else late, []
+        if options.within is not None:
+            summary["beyond_limit"] = people[(after > limit) & (after < np.inf)].sum()
+            already = people[(before > limit) & (before < np.inf)].sum()
+            findings = [f"The trip then takes over {network.amount(options.within)} for {self.who(already)}."]
         if outage:
             tables["links"] = outage.table()
-            findings = [f"{outage.description} cuts off {self.who(cut) if cut else 'no one'}."]
+            findings += [f"{outage.description} cuts off {self.who(cut) if cut else 'no one'}."]
             if options.within is not None:
                 findings.append(
                     f"It pushes {self.who(late) if late else 'no one'} past {network.amount(options.within)}."
@@ -162,11 +180,12 @@ class _Job:
         )
         label = network.titled("To the nearest facility")
         views = [
-            View("access", "after", label, alarm_label="No access"),
+            View("access", "after", label, alarm="extra", alarm_above=1e300, alarm_label="Cut off"),
             View("facilities", label="Facility", mark=True),
         ]
         views += [View("links", label="Closed or slowed")] if outage else []
-        chart = Chart("access", network.titled("The largest delays"), ["extra"])
+        title = network.titled("The largest delays" + ", times people" * self.counts_people)
+        chart = Chart("access", title, ["extra_cost" if self.counts_people else "extra"])
         return Result(
             tables,
             summary,

@@ -8,10 +8,8 @@ import numpy as np
 
 from resilience.arrays import NONE, Floats, Ints
 from resilience.errors import InputError
-from resilience.network import NODES, Names, Network, Table, as_text, matching_rows, why_no_match
+from resilience.network import NODES, Names, Network, Table, as_text, matching_rows, role_column, why_no_match
 from resilience.scenario import Study
-
-_POPULATION = ("population", "pop", "people", "inhabitants", "residents", "households", "weight")
 
 
 def find_facilities(study: Study, given: list[Path | str], where: Mapping[str, list[str]]) -> dict[int, str]:
@@ -23,6 +21,8 @@ def find_facilities(study: Study, given: list[Path | str], where: Mapping[str, l
             table = _rows(study, item, where)
         elif equals and network.format == "osm":
             table = _rows(study, Path(next(iter(network.inputs))), {key: [value], **where})
+        elif equals and network.nodes.find([item])[0] == NONE:
+            raise InputError(f"A tag such as {item} needs an OpenStreetMap extract. Give a file of facilities instead.")
         else:
             node = study.node(item)
             found[node] = network.nodes[node]
@@ -47,7 +47,11 @@ def find_population(study: Study, given: Path | str | None) -> Floats | None:
     network = study.network
     if isinstance(given, Path):
         table = _rows(study, given, {})
-        column = table.find(*_POPULATION) or table.require("population")
+        column = role_column(table, "population", study.reading.columns)
+        if column is None:
+            raise InputError(
+                f"Which of {', '.join(table.columns)} counts the people? Pass --column population=NAME.", given
+            )
     else:
         table = network.node_attributes
         if given is None and not table.find("population"):

@@ -10,6 +10,7 @@ from resilience.arrays import Array, Floats, Ints
 from resilience.errors import InputError, require
 from resilience.io import Source
 from resilience.network import (
+    METRICS,
     Area,
     Layout,
     LinkRows,
@@ -30,7 +31,7 @@ from resilience.plugin import Content, Reader
 from resilience.words import count
 from resilience_road.hazards import links_in_shapes
 from resilience_road.layers import Layer, is_layer, read_layer
-from resilience_road.osmnx import derive_travel_times
+from resilience_road.osmnx import derive_travel_times, join_listed_names
 
 TOLERANCE_METERS = 0.5
 _LINE, _MULTILINE = 1, 5
@@ -50,7 +51,7 @@ class Gis(Reader):
         if wrong.any():
             raise layer.table.error(wrong.argmax(), "This is no line. Give a layer of lines, each with its geometry.")
         ends = _node_columns(layer.table, options)
-        layer = layer if ends else _single_lines(layer)
+        layer = layer if ends else _single_lines(layer, options.weight)
         points, owner = shapely.get_coordinates(layer.shapes, return_index=True)
         first = np.searchsorted(owner, np.arange(layer.table.size + 1))
         tips, table = np.stack([points[first[:-1]], points[first[1:] - 1]], axis=1), layer.table
@@ -63,6 +64,9 @@ class Gis(Reader):
                 "If the layer was saved from an undirected graph, pass --undirected."
             )
         rows.geometry, rows.other_metrics = np.fromiter(np.split(points, first[1:-1]), dtype=object), ()
+        join_listed_names(table)
+        if (kind := table.find("highway", "fclass")) and {"footway", "path", "steps", "cycleway"} & {*table.text(kind)}:
+            table.notes.append("The layer has footways, and every line is used. The .osm extract gives only roads.")
         if not table.find("length"):
             table.columns["length"], rows.units = _lengths(layer), {"length": "m"}
         if options.weight == "travel_time" and not table.find("travel_time") and "length" in table.columns:
@@ -107,14 +111,18 @@ def _node_columns(table: Table, options: ReadOptions) -> tuple[str, ...]:
     return ends
 
 
-def _single_lines(layer: Layer) -> Layer:
+def _single_lines(layer: Layer, weight: str | None) -> Layer:
     shapely, shapes = require("shapely", "geo"), layer.shapes.copy()
     several = shapely.get_num_geometries(shapes) > 1
     shapes[several] = shapely.line_merge(shapes[several], directed=True)
     parts, rows = shapely.get_parts(shapes, return_index=True)
+    table = layer.table.take(rows)
     if len(parts) > len(shapes):
-        layer.table.notes.append("Each separate part of a multi-line is a link.")
-    return Layer(parts, layer.table.take(rows), layer.crs)
+        table.notes.append("Each separate part of a multi-line is a link, with its share of the time and length.")
+        lengths = np.maximum(shapely.length(parts), 1e-30)
+        for column in {*filter(None, map(table.find, (weight or "weight", *METRICS)))}:
+            table.columns[column] = table.numbers(column, False) * lengths / np.bincount(rows, lengths)[rows]
+    return Layer(parts, table, layer.crs)
 
 
 def _joined(layer: Layer, tolerance: float | None) -> Array:

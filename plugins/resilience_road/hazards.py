@@ -24,6 +24,7 @@ from resilience.words import count
 from resilience_road.layers import Layer, fitting_crs
 
 _TILE = 2048
+_NO_DATA_ABOVE = 1e30
 _TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 
 
@@ -43,7 +44,7 @@ def _shapes(lines: Lines, source: Source) -> Array:
 def links_in_shapes(layer: Layer, area: Area, network: Network, source: Source) -> Ints:
     shapely, chosen = require("shapely", "geo"), matching_rows(layer.table, area.where)
     if area.threshold is not None:
-        raise InputError("A threshold is for rasters. Filter shapes with --where COLUMN=VALUE.", source.path)
+        raise InputError("A threshold is for rasters. Filter shapes as in --where 'depth>0.3'.", source.path)
     if not chosen.any():
         raise InputError(why_no_match(layer.table, area.where, "shape"), source.path)
     if layer.crs is None and network.crs is not None:
@@ -78,11 +79,19 @@ class Raster(Reader):
                 raster = rasterio.open(source.on_disk(), driver=_driver(source))
             with raster:
                 links, values = _values_along(raster, area, network, source)
+                single = raster.dtypes[area.band - 1] == "float32"  # Where 0.3 is a little more than 0.3.
+                if raster.count > 1:
+                    source.notes.append(f"{source.path.name} has {raster.count} bands; band {area.band} was used.")
         except (rasterio.errors.RasterioError, OSError) as error:
             raise InputError(f"It cannot be read as a raster ({error}). Check that it is whole.", source.path) from None
         if area.threshold is None:
             source.notes.append(f"{source.path.name}: every cell above 0 counts; --threshold sets another level.")
-        return np.unique(links[values > (area.threshold or 0)]).astype(np.int32)
+        if (values > _NO_DATA_ABOVE).any():
+            source.notes.append(f"{source.path.name}: took cells above {_NO_DATA_ABOVE:g} as having no data.")
+        threshold = (np.float32 if single else np.float64)(
+            np.clip(area.threshold or 0, -_NO_DATA_ABOVE, _NO_DATA_ABOVE)
+        )
+        return np.unique(links[(values > threshold) & (values <= _NO_DATA_ABOVE)]).astype(np.int32)
 
 
 def _driver(source: Source) -> str | None:

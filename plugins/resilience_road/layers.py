@@ -111,7 +111,7 @@ def _layer_name(layers: dict[str, str | None], kind: str, name: str | None, sour
         raise InputError(unknown("layer", name, layers), source.path)
     fitting = [name] if name else [key for key, shape in layers.items() if shape and kind in shape] or list(layers)
     if len(fitting) != 1:
-        raise InputError(f"Which layer? Pass --sheet, or 'layer' for an area: {', '.join(fitting)}.", source.path)
+        raise InputError(f"Which layer? Pass --sheet, or --area-layer for an area: {', '.join(fitting)}.", source.path)
     return fitting[0]
 
 

@@ -16,6 +16,7 @@ import numpy as np
 from resilience.arrays import Array, Floats
 from resilience.errors import InputError, require
 from resilience.io import Source, xml_text
+from resilience.words import count
 
 PLACE_KEYS = ("amenity", "emergency", "healthcare", "shop", "place", "aeroway", "public_transport")
 _SPACES = str.maketrans("nxy,", "    ")
@@ -42,7 +43,7 @@ def _opened(source: Source) -> Iterator[tuple[Any, Any]]:
     osmium = require("osmium", "geo")
     try:
         if not is_pbf(source):
-            yield osmium, osmium.io.FileBuffer(xml_text(source).lstrip().encode(), "osm")
+            yield osmium, osmium.io.FileBuffer(_without_deleted(source).lstrip().encode(), "osm")
         elif source.packed:
             yield osmium, osmium.io.FileBuffer(source.data, "pbf")
         else:
@@ -51,6 +52,15 @@ def _opened(source: Source) -> Iterator[tuple[Any, Any]]:
         raise
     except (RuntimeError, ValueError, IndexError, OverflowError, osmium.InvalidLocationError) as error:
         raise InputError(f"This is not a whole OpenStreetMap file ({error}). Fetch it again.", source.path) from None
+
+
+def _without_deleted(source: Source) -> str:
+    """JOSM keeps what its user deleted in the file, marked."""
+    marked = r"""<(node|way|relation)\s[^<>]*\b(?:action=["']delete|visible=["']false)[^<>]*?(?:/>|>.*?</\1>)"""
+    text, deleted = re.subn(marked, "", xml_text(source), flags=re.DOTALL)
+    if deleted:
+        source.notes.append(f"Left out {count(deleted, 'object')} marked as deleted.")
+    return text
 
 
 def read_ways(source: Source, classes: list[str]) -> Ways:
@@ -93,15 +103,30 @@ def _parse(text: str) -> Ways:
 
 
 def read_places(source: Source) -> list[dict[str, Any]]:
-    """The nodes and ways with one of `PLACE_KEYS`. A way lies at the mean of its nodes."""
-    places = []
+    """The nodes, ways and multipolygons with one of `PLACE_KEYS`. A shape lies at the mean of its outer nodes."""
     with _opened(source) as (osmium, file):
-        items = osmium.FileProcessor(file, osmium.osm.NODE | osmium.osm.WAY).with_locations()
-        for item in items.with_filter(osmium.filter.KeyFilter(*PLACE_KEYS)):
-            points = [
-                (node.lon, node.lat) for node in (item.nodes if item.is_way() else [item]) if node.location.valid()
-            ]
-            if points:
-                tags = {key: item.tags.get(key, "") for key in ("name", "population", *PLACE_KEYS)}
-                places.append(tags | dict(zip(("lon", "lat"), np.mean(points, axis=0).round(7), strict=True)))
-    return places
+        keyed = osmium.filter.KeyFilter(*PLACE_KEYS)
+        items = osmium.FileProcessor(file).with_locations()
+        try:
+            found = [_place(item) for item in items.with_areas(keyed).with_filter(keyed)]
+        except RuntimeError:  # Multipolygons need a file that is sorted by id.
+            found = [_place(item) for item in osmium.FileProcessor(file).with_locations().with_filter(keyed)]
+            source.notes.append("The file is not sorted, so places that are multipolygons are left out.")
+    return [place for place in found if place]
+
+
+def _place(item: Any) -> dict[str, Any] | None:
+    if item.is_relation() or (item.is_area() and item.from_way()):
+        return None
+    nodes = (
+        [node for ring in item.outer_rings() for node in ring]
+        if item.is_area()
+        else item.nodes
+        if item.is_way()
+        else [item]
+    )
+    points = [(node.lon, node.lat) for node in nodes if node.location.valid()]
+    if not points:
+        return None
+    tags = {key: item.tags.get(key, "") for key in ("name", "population", *PLACE_KEYS)}
+    return tags | dict(zip(("lon", "lat"), np.mean(points, axis=0).round(7), strict=True))

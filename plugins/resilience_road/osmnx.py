@@ -25,9 +25,7 @@ class Osmnx(Reader):
         table = rows.table
         if options.weight in (None, "travel_time") and "length" in table.columns:
             derive_travel_times(table, options)
-        for name in table.columns.keys() & {"name", "ref"}:
-            cells = table.columns[name]
-            table.columns[name] = as_text("; ".join(values_of(cell)) if cell[:1] == "[" else cell for cell in cells)
+        join_listed_names(table)
         if "geometry" in table.columns:
             rows.geometry = parse_lines(table.columns.pop("geometry"))
         rows.per_direction, rows.metrics, rows.other_metrics = rows.one_way is not None, ("travel_time",), ()
@@ -50,3 +48,10 @@ def derive_travel_times(table: Table, options: ReadOptions) -> None:
         speeds = fill_speeds(speeds, classes[missing], options.speeds, table.notes)
         times[missing] = 3.6 * table.numbers("length", missing)[missing] / speeds
     table.columns["travel_time"] = times
+
+
+def join_listed_names(table: Table) -> None:
+    """`['A', 'B']` becomes `A; B`."""
+    for name in table.columns.keys() & {"name", "ref"}:
+        cells = table.text(name)
+        table.columns[name] = as_text("; ".join(values_of(cell)) if cell[:1] == "[" else cell for cell in cells)

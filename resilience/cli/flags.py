@@ -11,6 +11,7 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from resilience.errors import InputError
+from resilience.network import split_condition
 
 _SPELLINGS = {"directed": "--directed/--undirected", "columns": "--column", "speeds": "--speed"}
 _METAVARS = {"source": "NODE", "target": "NODE", "columns": "ROLE=NAME", "speeds": "CLASS=KMH"}
@@ -61,9 +62,9 @@ def _assignments(_: click.Context, flag: click.Parameter, texts: tuple[str, ...]
     """A key that is given several times gets a list."""
     values = defaultdict(list)
     for text in texts:
-        if "=" not in text:
+        if not (condition := split_condition(text)):
             raise InputError(f"{flag.opts[0]} takes {flag.metavar}, not {text!r}.")
-        values[text.partition("=")[0]].append(text.partition("=")[2])
+        values[condition[0]].append(condition[1])
     return {key: given if len(given) > 1 else given[0] for key, given in values.items()} or None
 
 

@@ -6,7 +6,17 @@ from typing import Any
 
 from resilience.errors import InputError, located
 from resilience.io.source import PathLike, Source
-from resilience.network import Demand, Layout, LinkRows, Network, NodeRows, ReadOptions, Table, build_network
+from resilience.network import (
+    Demand,
+    Layout,
+    LinkRows,
+    Network,
+    NodeRows,
+    ReadOptions,
+    Table,
+    build_network,
+    demand_rows,
+)
 from resilience.plugin import Content, Reader, registry
 from resilience.validation import validated
 
@@ -67,7 +77,14 @@ def read_nodes(source: Source, options: ReadOptions) -> NodeRows:
 
 
 def read_demand(path: PathLike, network: Network, *, both_ways: bool = False, **options: Any) -> Demand:
-    """Read volumes between the network's nodes, from a long table, a square matrix or a format's own file."""
+    """Read volumes between the network's nodes, from a long table, a square matrix or a format's own file.
+
+    `path` may also be a DataFrame with the columns of a long table.
+    """
+    if hasattr(path, "columns"):
+        frame: Any = path
+        rows = demand_rows(Table.of(dict(frame.items()), len(frame)), validated(ReadOptions, options).columns)
+        return Demand.from_rows(rows, network).both_ways() if both_ways else Demand.from_rows(rows, network)
     if path == "uniform":
         return Demand.uniform(network)
     checked = validated(ReadOptions, options)

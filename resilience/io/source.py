@@ -27,6 +27,10 @@ class Source:
     """A file or folder to read. `inputs` and `notes` gather what was read and assumed, here and in siblings."""
 
     def __init__(self, path: PathLike, encoding: str | None = None) -> None:
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(
+                f"Give a file's path, not a {type(path).__name__}. Network.from_pandas and its kin take objects."
+            )
         self.path, self.encoding = Path(path), encoding
         self.inputs: dict[str, str] = {}
         self.notes: list[str] = []

@@ -14,6 +14,7 @@ from resilience.network.columns import (
     labeled_nodes,
     link_rows,
     node_rows,
+    role_column,
     row_places,
 )
 from resilience.network.components import bridges, mainland, open_links
@@ -28,6 +29,7 @@ from resilience.network.groups import (
     matching_links,
     matching_rows,
     named_links,
+    split_condition,
     why_no_match,
 )
 from resilience.network.names import Names, as_keys, as_text, distinct
@@ -40,8 +42,8 @@ from resilience.network.places import (
     parse_lines,
     within_degrees,
 )
-from resilience.network.rows import Area, DemandRows, LinkRows, NodeRows, ReadOptions
-from resilience.network.snapping import find_nodes, locate, place_text
+from resilience.network.rows import METRICS, Area, DemandRows, LinkRows, NodeRows, ReadOptions
+from resilience.network.snapping import find_nodes, locate, nearest_link, place_text
 from resilience.network.structure import as_igraph, simple_edges, topological_order
 from resilience.network.table import Table
 
@@ -50,6 +52,7 @@ __all__ = [
     "EXACT_INTEGERS",
     "LINKS",
     "LONGITUDE_LATITUDE",
+    "METRICS",
     "NODES",
     "PAIRS",
     "ROUNDING",
@@ -96,14 +99,17 @@ __all__ = [
     "matching_links",
     "matching_rows",
     "named_links",
+    "nearest_link",
     "node_rows",
     "open_links",
     "parse_crs",
     "parse_lines",
     "parse_number",
     "place_text",
+    "role_column",
     "row_places",
     "simple_edges",
+    "split_condition",
     "split_prefix",
     "topological_order",
     "transformed",

@@ -32,12 +32,13 @@ ROLES = {
     "node": ("node", "node_id", "id", "osmid", "name", "node_name", "label", "router", "site", "city", "zone_id"),
     "x": ("longitude", "lon", "lng", "long", "x", "x_coord", "easting"),
     "y": ("latitude", "lat", "y", "y_coord", "northing"),
+    "population": ("population", "pop", "people", "inhabitants", "residents"),
     "demand": ("demand", "volume", "trips", "flow", "traffic", "value", "total", "amount", "bandwidth", "weight"),
 }
 
 _NOT_METRICS = {"capacity", "reverse_capacity", "bandwidth", "group", "srlg", "lanes", "key", "osmid", "index", "fid"}
-_NOT_METRICS |= {"unavailability", "mtbf", "mttr", "name", "row", *ROLES["id"], *ROLES["oneway"]}
-_AGAINST = frozenset(["-1", "-1.0", "reverse", "tf"])
+_NOT_METRICS |= {"unavailability", "mtbf", "mttr", "name", "row", "dir", "direction", *ROLES["id"], *ROLES["oneway"]}
+_AGAINST = frozenset(["-1", "-1.0", "reverse", "backward", "tf"])
 
 
 @dataclass(frozen=True)
@@ -135,6 +136,10 @@ def describe_links(rows: LinkRows, options: ReadOptions, used: tuple[str, ...] =
         if (options.directed or table.find("key", "osmid")) and _lists_both_directions(rows):
             rows.one_way, rows.per_direction = True, True
             table.notes.append("Two-way links have a row for each direction, so opposite rows are one link.")
+    if not one_way and not own and (other := table.find("dir", "direction", "dir_travel", "one_way_type")):
+        table.notes.append(
+            f"The column {other!r} was not used. If it marks one-way links, pass --column oneway={other}."
+        )
     taken = {column_key(name) for name in (*used, ids or "", one_way or "", *_NOT_METRICS)}
     rows.other_metrics = tuple(
         name
@@ -145,10 +150,21 @@ def describe_links(rows: LinkRows, options: ReadOptions, used: tuple[str, ...] =
 
 
 def _directions(table: Table, column: str) -> Array:
-    meanings = dict.fromkeys([*YES, "ft"], 1) | dict.fromkeys([*NO, "b"], 0) | dict.fromkeys(_AGAINST, -1)
+    meanings = (
+        dict.fromkeys([*YES, "ft", "one-way", "oneway", "forward"], 1)
+        | dict.fromkeys([*NO, "b", "both", "two-way", "twoway"], 0)
+        | dict.fromkeys(_AGAINST, -1)
+    )
     words = [word.lower() for word in table.text(column)]
-    if "b" in words and {"f", "t"} & set(words):  # Both, from, to: here F does not mean false.
-        meanings |= {"f": 1, "t": -1}
+    if {"f", "t"} & set(words):
+        sided = "b" in words or table.find("fclass")  # Geofabrik's from, to and both: here F does not mean false.
+        meanings |= {"f": 1, "t": -1} if sided else {}
+        reading = "one-way along the row and T as against it" if sided else "false, so two-way, and T as one-way"
+        table.notes.append(f"In {column!r}, took F as {reading}. Write yes, no or -1 to be sure.")
+    if {"ft", "tf"} & set(words):
+        table.refuse(
+            np.array(words) == "n", column, "Beside FT and TF that means no travel. Delete the row, or write no."
+        )
     directions = np.array([meanings.get(word, 2) for word in words], dtype=np.int8)
     table.refuse(directions == 2, column, "Write yes, no, or -1 for one-way against the row.")
     return directions

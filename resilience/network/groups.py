@@ -103,13 +103,41 @@ def _parts(text: str) -> list[str]:
 def matching_rows(table: Table, conditions: Mapping[str, Sequence[str]]) -> Bools:
     """The rows that have one of the wanted values in each column, whatever the letter case.
 
-    `yes` matches all that is neither empty nor a no, so that `bridge: yes` includes viaducts.
+    `yes` matches all that is neither empty nor a no, so that `bridge: yes` includes viaducts. A value may
+    start with `!=`, `<`, `<=`, `>` or `>=`.
     """
     rows = np.ones(table.size, dtype=bool)
     for name, wanted in conditions.items():
         codes, cells = pd.factorize(table.text(table.require(name)))
-        rows &= np.array([any(_matches(cell, value) for value in wanted) for cell in cells], dtype=bool)[codes]
+        rows &= np.array([_satisfies(cell, wanted) for cell in cells], dtype=bool)[codes]
     return rows
+
+
+def split_condition(text: str) -> tuple[str, str] | None:
+    """The column and the wanted value.
+
+    >>> split_condition("bridge=yes"), split_condition("depth >= 0.3")
+    (('bridge', 'yes'), ('depth', '>=0.3'))
+    """
+    found = re.fullmatch(r"(?s)(.+?)\s*(==?|!=|[<>]=?)\s*(.*)", text)
+    return (found[1], found[3] if found[2].startswith("=") else found[2] + found[3]) if found else None
+
+
+def _satisfies(cell: str, wanted: Sequence[str]) -> bool:
+    """Any of the plain values, and all of the comparisons."""
+    tests = [re.fullmatch(r"(?s)\s*(!=|[<>]=?|)(.*)", value).groups() for value in wanted]  # type: ignore[union-attr]
+    plain = [value for sign, value in tests if not sign]
+    compared = all(_compares(cell, sign, value) for sign, value in tests if sign)
+    return compared and (not plain or any(_matches(cell, value) for value in plain))
+
+
+def _compares(cell: str, sign: str, wanted: str) -> bool:
+    if sign == "!=":
+        return not _matches(cell, wanted)
+    own, bound = parse_number(cell), parse_number(wanted)
+    if bound is None:
+        raise InputError(f"{sign} needs a number, not {wanted!r}.")
+    return own is not None and {"<": own < bound, "<=": own <= bound, ">": own > bound, ">=": own >= bound}[sign]
 
 
 def _matches(cell: str, wanted: str) -> bool:

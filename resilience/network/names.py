@@ -126,6 +126,19 @@ class Names:
             raise InputError(self.why_unknown(name))
         return found
 
+    def positions(self, items: Iterable[Any]) -> list[int]:
+        """Text is a name, and a whole number is a position already."""
+        found = [
+            self.position(item) if isinstance(item, str) else item
+            for item in ([items] if isinstance(items, str) else items)
+        ]
+        for item in found:
+            if not isinstance(item, int | np.integer) or not 0 <= item < len(self):
+                raise InputError(
+                    f"No {self.kind} is at position {item!r}. Give one from 0 to {len(self) - 1}, or its name as text."
+                )
+        return found
+
     def why_unknown(self, name: object) -> str:
         if twins := [known for known in self.all if known.startswith(f"{name}#")]:
             return f"Several {self.kind}s are labeled {str(name)!r}. Name one of {listing(twins, 20, 'or')}."

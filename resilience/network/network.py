@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from resilience.arrays import NONE, Array, Bools, Floats, Index, Ints, frozen, where
+from resilience.errors import InputError
 from resilience.network.graph import Graph, build_graph
 from resilience.network.graph_class import GraphClass
 from resilience.network.names import Names, as_text
@@ -185,16 +186,22 @@ class Network:
     def graph_class(self) -> GraphClass:
         return GraphClass(self.graph, self.undirected)
 
-    def with_weights(self, weights: Floats) -> "Network":
-        """A copy with other weights by arc; `inf` closes an arc."""
-        return replace(self, weights=np.where(self.arc_slots == NONE, np.inf, weights))
+    def with_weights(self, weights: Iterable[float]) -> "Network":
+        """A copy with other weights, one for each link or one for each arc; `inf` closes."""
+        values = np.asarray(weights)
+        if values.dtype.kind not in "iuf" or values.shape not in (self.tails.shape, self.weights.shape):
+            raise InputError(f"Give {self.link_count:,} numbers, one a link, or {len(self.weights):,}, one an arc.")
+        values = np.where(self.arc_slots == NONE, np.inf, np.repeat(values, len(self.weights) // len(values)))
+        if not (values > -np.inf).all():
+            raise InputError("A weight is NaN or -inf. Give numbers, or inf to close a link.")
+        return replace(self, weights=values.astype(np.float64))
 
-    def without(self, links: Iterable[Index] = (), nodes: Iterable[Index] = ()) -> "Network":
-        """A copy with these links, and all links of these nodes, closed. Positions stay as they are."""
+    def without(self, links: Iterable[Index | str] = (), nodes: Iterable[Index | str] = ()) -> "Network":
+        """A copy with these links, and all links of these nodes, closed. Text is an id or name; a number a position."""
         failed = np.zeros(self.node_count, dtype=bool)
-        failed[np.fromiter(nodes, dtype=np.int64)] = True
+        failed[self.nodes.positions(nodes)] = True
         closed = failed[self.tails] | failed[self.heads]
-        closed[np.fromiter(links, dtype=np.int64)] = True
+        closed[self.links.positions(links)] = True
         return self.with_weights(np.where(np.repeat(closed, 2), np.inf, self.weights))
 
     def link_rows(self, links: Array) -> Ints:
@@ -248,7 +255,8 @@ class Network:
 
     def amount(self, distance: float) -> str:
         """A distance as it reads in a sentence, with its unit if that is known."""
-        return f"{number(distance)} {self.unit}".strip()
+        unit = self.unit.removesuffix("s") if distance == 1 and self.unit in ("hops", "miles") else self.unit
+        return f"{number(distance)} {unit}".strip()
 
     def titled(self, title: str) -> str:
         """The title of a scale of distances, with their unit if that is known."""

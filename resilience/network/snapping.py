@@ -11,16 +11,19 @@ from resilience.arrays import NONE, Floats, Ints, Longs
 from resilience.errors import InputError
 from resilience.jit import kernel
 from resilience.network.components import open_links
-from resilience.network.geometry import crs_of, transformed
+from resilience.network.geometry import crs_of, link_lines, transformed
 from resilience.network.names import as_text
 from resilience.network.network import Network
-from resilience.network.places import great_circle_km
+from resilience.network.places import EARTH_RADIUS_KM, great_circle_km
+from resilience.network.structure import as_igraph
 from resilience.network.table import Table
 from resilience.words import count, number
 
 log = logging.getLogger("resilience")
 NEAR_METERS = 5_000.0
 """A place may be this far from its node, or as far as that node's longest link is long."""
+FRAGMENT_NODES = 20
+"""No place snaps to a part with fewer nodes than this that is also under a hundredth of the largest part."""
 _PLACE = re.compile(r"[(\[]?\s*([+-]?\d+\.?\d*(?:e-\d+)?)\s*,\s*([+-]?\d+\.?\d*(?:e-\d+)?)\s*[)\]]?")
 
 
@@ -33,12 +36,32 @@ def place_text(place: object) -> object:
 
 def locate(network: Network, place: object, note: Callable[[str], None] = log.info) -> int:
     """The node of that name, or the one nearest to a longitude and latitude."""
+    if not isinstance(network, Network):
+        raise InputError("The first argument must be a Network, from resilience.read or Network.from_networkx.")
     name = place if network.nodes.find([place])[0] != NONE else place_text(place)
     if network.nodes.find([name])[0] != NONE or not (found := _PLACE.fullmatch(str(name))):
         return network.nodes.position(name)
     [node], [meters] = snap(network, np.array([found.groups()], dtype=np.float64), lambda _, why: InputError(why))
     note(f"Snapped {name} to {network.describe_node(node)}, {meters:,.0f} m away.")
     return int(node)
+
+
+def nearest_link(network: Network, place: str, note: Callable[[str], None]) -> int | None:
+    """The link that passes nearest to `lon,lat`; None if `place` is not of that form."""
+    if not (found := _PLACE.fullmatch(place)):
+        return None
+    point, lines = np.array([found.groups()], dtype=np.float64), link_lines(network)
+    snap(network, point, lambda _, why: InputError(why))
+    offsets = (
+        (_on_sphere(degrees := transformed(lines.points, crs_of(network))) - _on_sphere(point)) * 1000 * EARTH_RADIUS_KM
+    )
+    offsets[np.isnan(degrees).any(axis=1)] = np.nan
+    start, step, owners = offsets[:-1], np.diff(offsets, axis=0), lines.owners
+    along = (-(start * step).sum(axis=1) / np.maximum((step**2).sum(axis=1), 1e-12)).clip(0, 1)
+    meters = np.where(owners[1:] == owners[:-1], np.linalg.norm(start + along[:, None] * step, axis=1), np.nan)
+    link = int(owners[np.nan_to_num(meters, nan=np.inf).argmin()])
+    note(f"Snapped {place} to {network.describe_arc(2 * link)}, {np.fmin.reduce(meters):,.0f} m away.")
+    return link
 
 
 def find_nodes(network: Network, names: Any, table: Table) -> Ints:
@@ -64,6 +87,9 @@ def snap(network: Network, points: Floats, error: Callable[[int, str], InputErro
     places, tails, heads = transformed(network.coordinates, crs), network.tails[links], network.heads[links]
     nodes = np.union1d(tails, heads)
     nodes = nodes[np.isfinite(places[nodes]).all(axis=1)]
+    component = np.array(as_igraph(network.node_count, tails, heads, directed=False).connected_components().membership)
+    sizes = np.bincount(component)
+    nodes = nodes[sizes[component[nodes]] >= min(FRAGMENT_NODES, sizes.max() / 100)]
     if not len(nodes):
         raise error(0, "No node with an open link has coordinates. Name a node instead.")
     reach = np.full(network.node_count, network.snap_within or NEAR_METERS)

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -40,9 +41,11 @@ def _spelled(value: object) -> object:
 
 
 def _file_or_name(value: object, info: ValidationInfo) -> Path | str:
+    if hasattr(value, "columns"):
+        raise ValueError("Give a file here, not a DataFrame.")
     text = str(_spelled(place_text(value)))
     path = _in_folder(Path(text), info)
-    suffixed = re.search(r"(?i)\.(csv|tsv|xlsx|\w*json|gpkg|shp|osm|pbf|gz|zip)$", text)
+    suffixed = re.search(r"(?i)\.(csv|tsv|xlsx|\w*json|gpkg|shp|osm|pbf|gz|zip|tiff?)$", text)
     return path if suffixed or (len(text) < 256 and path.is_file()) else text
 
 
@@ -55,7 +58,9 @@ def _amount(value: object) -> object:
 
 
 def _listed(value: object) -> object:
-    return value if isinstance(value, list) else list(value) if isinstance(value, tuple | set) else [value]
+    if hasattr(value, "columns"):
+        raise ValueError("Give a list, one column or a file here, not a whole DataFrame.")
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str | Mapping) else [value]
 
 
 class _OneOrMore(BeforeValidator):

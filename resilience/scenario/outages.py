@@ -8,9 +8,19 @@ import numpy as np
 import pandas as pd
 from pydantic import BeforeValidator, Field, model_validator
 
+from resilience.arrays import NONE
 from resilience.errors import InputError, located, unknown
 from resilience.io.read import reader_for
-from resilience.network import Area, Group, Network, matching_links, named_links, why_no_match
+from resilience.network import (
+    Area,
+    Group,
+    Network,
+    matching_links,
+    named_links,
+    nearest_link,
+    split_condition,
+    why_no_match,
+)
 from resilience.scenario.options import Conditions, File, Model, Name, OneOrMore, Place, SearchOptions, file_alone
 from resilience.words import count, listing, number
 
@@ -61,11 +71,14 @@ class GroupSpec(Model):
 class OutageOptions(_AreaFilter, SearchOptions):
     """For an analysis of one outage."""
 
-    link: Annotated[list[LinkName], OneOrMore] = Field([], description="A link to close, by id or by its ends as a,b.")
+    link: Annotated[list[LinkName], OneOrMore] = Field(
+        [], description="A link to close, by id, by its ends as a,b, or as lon,lat."
+    )
     node: Annotated[list[Place], OneOrMore] = Field([], description="A node to close.")
     group: Annotated[list[Name], OneOrMore] = Field([], description="A group to close, by name or as COLUMN=VALUE.")
     area: Areas = Field([], description="A hazard map, of shapes or a raster, whose links close.")
     area_crs: str | None = Field(None, description="Coordinate system of an area, whatever its file says.")
+    area_layer: str | None = Field(None, description="Layer that holds an area's shapes.")
     factor: Factor | None = Field(None, description="Multiply those links' weights by this instead of closing them.")
     slow: dict[str, Factor] = Field({}, description="A further group to slow, with its factor.")
 
@@ -76,7 +89,10 @@ class OutageOptions(_AreaFilter, SearchOptions):
     @property
     def areas(self) -> list[AreaSpec]:
         """With the outage's own filter, wherever an area sets none."""
-        shared = {key: getattr(self, key) for key in _AreaFilter.model_fields} | {"crs": self.area_crs}
+        shared = {key: getattr(self, key) for key in _AreaFilter.model_fields} | {
+            "crs": self.area_crs,
+            "layer": self.area_layer,
+        }
         return [
             area.model_copy(update={key: shared[key] for key in shared.keys() - area.model_fields_set})
             for area in self.area
@@ -106,7 +122,7 @@ class Outage:
 
 def resolve_group(study: "Study", spec: GroupSpec) -> Group:
     network = study.network
-    parts = [Group.of(named_links(network, name)) for name in spec.links]
+    parts = [_links(study, name) for name in spec.links]
     parts.append(Group.of(nodes=map(study.node, spec.nodes)))
     if spec.where:
         parts.append(_matching(network, spec.where))
@@ -114,6 +130,16 @@ def resolve_group(study: "Study", spec: GroupSpec) -> Group:
     if not len(group.links) + len(group.nodes):
         raise InputError(f"The group matches nothing. Give it {listing(list(GroupSpec.model_fields), joint='or')}.")
     return group
+
+
+def _links(study: "Study", name: str | tuple[str, str]) -> Group:
+    """Two numbers that are no nodes are a place, and name the nearest link."""
+    network, text = study.network, name if isinstance(name, str) else ",".join(name)
+    unnamed = (network.nodes.find(text.replace(" ", "").split(",")) == NONE).all() and network.links.find([text])[
+        0
+    ] == NONE
+    link = nearest_link(network, text, study.note) if unnamed and "." in text else None
+    return Group.of(named_links(network, name) if link is None else [link])
 
 
 def _touched(study: "Study", spec: AreaSpec) -> Group:
@@ -129,7 +155,7 @@ def _touched(study: "Study", spec: AreaSpec) -> Group:
         exempt = np.intersect1d(links, matching_links(network, {"bridge": ["yes"]}))
     elif spec.exempt_bridges:
         raise InputError("Bridges cannot be exempt, as the links have no 'bridge' column. Add one.")
-    spared = f", of which {count(len(exempt), 'bridge')} stay open" if spec.exempt_bridges else ""
+    spared = f", with {count(len(exempt), 'bridge')} left open" if spec.exempt_bridges else ""
     study.note(f"{source.path.name} touches {count(len(links), 'link')}{spared}.")
     if len(exempt) == len(links):
         raise InputError("The area touches only bridges, which are exempt. Check any filter or threshold.", source.path)
@@ -150,17 +176,16 @@ def named_group(study: "Study", name: str) -> Group:
     groups = study.groups
     if name in groups:
         return groups[name]
-    column, equals, value = name.partition("=")
-    if not equals:
+    if not (condition := split_condition(name)):
         raise InputError(f"{unknown('group', name, groups)} COLUMN=VALUE also names a group, as in bridge=yes.")
-    return _matching(study.network, {column.strip(): [value]})
+    return _matching(study.network, {condition[0]: [condition[1]]})
 
 
 def resolve_outage(study: "Study", options: OutageOptions) -> Outage:
     if not options.names_an_outage:
         raise InputError("Name what fails, with --link, --node, --group or --area.")
     network = study.network
-    parts = [Group.of(named_links(network, name)) for name in options.link]
+    parts = [_links(study, name) for name in options.link]
     parts += [Group.of(nodes=map(study.node, options.node)), *(named_group(study, name) for name in options.group)]
     parts += [_touched(study, area) for area in options.areas]
     closed, slowing = Group.union(parts), [(named_group(study, name), factor) for name, factor in options.slow.items()]
@@ -170,7 +195,9 @@ def resolve_outage(study: "Study", options: OutageOptions) -> Outage:
     for group, factor in slowing:
         touched = np.isin(network.tails, group.nodes) | np.isin(network.heads, group.nodes)
         factors[np.union1d(group.links, np.flatnonzero(touched))] *= factor
-        phrases.append(f"slowing {_described(network, group)} by a factor of {number(factor)}")
+        phrases.append(
+            f"{'slowing' if factor >= 1 else 'scaling'} {_described(network, group)} by a factor of {number(factor)}"
+        )
     during = network.with_weights(network.weights * np.repeat(factors, 2)).without(*closed)
     description = listing(phrases)
     return Outage(during, closed, Group.of(np.flatnonzero(factors != 1)), description[0].upper() + description[1:])

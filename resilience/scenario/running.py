@@ -37,7 +37,7 @@ def analyze(
 ) -> Result:
     """Run any installed analysis, with its options. `from` and `to` are `source` and `target` here.
 
-    `demand` is a `Demand`, a path or "uniform". `groups` are written as in a scenario. `scheduler` is the
+    `demand` is a `Demand`, a DataFrame, a path or "uniform". `groups` are written as in a scenario. `scheduler` is the
     address of a Dask scheduler, or a client. With a `checkpoint` folder, an interrupted sweep resumes.
 
     >>> network = Network.from_edges("aba", "bcc", [1, 1, 5])
@@ -48,6 +48,8 @@ def analyze(
         raise InputError("The second argument must be a Network, as resilience.read(path) returns.")
     plugin = registry().analyses[analysis]
     checked = validated(plugin.options, options)
+    if demand is not None and hasattr(demand, "columns"):
+        demand = read_demand(demand, network)  # type: ignore[arg-type]
     if not isinstance(demand, Demand):
         demand = load_demand(validated(DemandSpec, {"file": demand, "both_ways": both_ways}), network, ReadOptions())
     elif both_ways:

@@ -39,11 +39,11 @@ class View:
     share: bool = False
     """Whether `color` is a share, to be shown in percent."""
     alarm: str | None = None
-    """The column that makes a row stand out, where it exceeds `alarm_above`. So does an infinite `color`."""
+    """The column that makes a row stand out, where it exceeds `alarm_above`. By default an infinite `color` does."""
     alarm_above: float = 0.0
     alarm_label: str = "Cuts demand off"
     mark: bool = False
-    """With only a `label`, all rows stand out under it: as an alarm, or as landmarks if this is set."""
+    """With only a `label`, all rows stand out under it: as failed, or as landmarks if this is set."""
     links: str | None = None
     nodes: str | None = None
     pairs: bool = False

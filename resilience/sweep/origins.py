@@ -13,7 +13,8 @@ from resilience.sweep.chunks import Part, Sweep
 from resilience.sweep.grouped import Routed, fail_groups, new_group_scratch
 from resilience.sweep.impacts import MEASURES, Impacts, add_up, new_impacts
 from resilience.sweep.preorder import Preorder, new_preorder, number_places, place_demand
-from resilience.sweep.single import fail_each, find_side_arcs, name_failures, new_scratch
+from resilience.sweep.side_arcs import find_side_arcs, new_side_arcs
+from resilience.sweep.single import fail_each, name_failures, new_scratch
 
 _ARCS_PER_CHUNK = 1_000_000
 Failer = Callable[[int, Tree, int], int]
@@ -68,7 +69,7 @@ class ImpactSweep(Sweep):
     def _singles(self, order: Preorder, impacts: Impacts) -> Failer:
         network, wanted = self.searcher.network, np.array(self.failing, dtype=bool)
         graph, rounding = network.graph, network.graph_class.rounding
-        (side, scratch), failures = new_scratch(graph), ints(graph.node_count)
+        side, scratch, failures = new_side_arcs(graph), new_scratch(graph), ints(graph.node_count)
         numbered = ints(graph.node_count)
         if self.fail_nodes:
             numbered[: network.node_count] = numbered[network.starts] = np.where(wanted, np.arange(len(wanted)), NONE)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from resilience.arrays import NONE, Floats, Ints, ints
+from resilience.arrays import NONE, Floats, Ints, Places, ints, places
 from resilience.jit import helper, kernel
 from resilience.network import Graph, Tree
 
@@ -14,9 +14,9 @@ class Preorder(NamedTuple):
 
     place: Ints
     """By node of the graph; -1 if the origin cannot reach it."""
-    node: Ints
-    parent: Ints
-    stop: Ints
+    node: Places
+    parent: Places
+    stop: Places
     volume: Floats
     """The demand that ends here."""
     passing: Floats
@@ -28,15 +28,17 @@ class Preorder(NamedTuple):
 class Peeling(NamedTuple):
     """Scratch by node, for removing the tree's leaves in turn."""
 
-    children: Ints
-    size: Ints
-    offset: Ints
-    queue: Ints
+    children: Places
+    size: Places
+    offset: Places
+    queue: Places
 
 
 def new_preorder(nodes: int) -> tuple[Preorder, Peeling]:
-    order = Preorder(ints(nodes), ints(nodes), ints(nodes), ints(nodes), np.empty(nodes), np.empty(nodes), ints(nodes))
-    return order, Peeling(ints(nodes), ints(nodes), ints(nodes), ints(nodes + 1))
+    order = Preorder(
+        ints(nodes), places(nodes), places(nodes), places(nodes), np.empty(nodes), np.empty(nodes), ints(nodes)
+    )
+    return order, Peeling(places(nodes), places(nodes), places(nodes), places(nodes + 1))
 
 
 @kernel
@@ -51,7 +53,7 @@ def number_places(graph: Graph, tree: Tree, root: int, order: Preorder, work: Pe
     for slot in range(size - 1, -1, -1):
         node = work.queue[slot]
         parent = order.place[graph.tail[tree.predecessor_arc[node]]]
-        place = parent + work.offset[node]
+        place = order.stop[parent] + 1 - work.offset[node] - work.size[node]
         order.place[node], order.node[place] = place, node
         order.parent[place], order.stop[place] = parent, place + work.size[node]
     return size + 1
@@ -59,7 +61,10 @@ def number_places(graph: Graph, tree: Tree, root: int, order: Preorder, work: Pe
 
 @helper
 def _peel(graph: Graph, tree: Tree, work: Peeling) -> int:
-    """Queue the nodes that have a parent, children first, and give each its offset from its parent's place."""
+    """Queue the nodes that have a parent, children first, and give each its offset from the end of its parent's range.
+
+    The tallest child is queued last and so is placed first, which keeps each long branch together.
+    """
     arcs, queued, done = tree.predecessor_arc, 0, 0
     for node in range(len(arcs)):
         work.children[node], work.size[node] = (1 if arcs[node] == NONE else 0), 1

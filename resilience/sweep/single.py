@@ -2,114 +2,69 @@
 
 A failure changes only the subtree below it. That subtree is searched by reduced cost, from the arcs that enter it. Tree
 arcs then cost nothing, so a popped place takes all that remains of its own subtree at the same extra cost, and only
-branches with an arc out of that subtree need a look. At worst a failure costs one search of its subtree.
+branches with an arc out of that subtree need a look.
+
+Failures along one branch mostly share their detours. So one search serves a batch of them, each a bit of a mask: an
+offer holds for the failures in its mask, and a place is `open` for those that have not reached it yet.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from resilience.arrays import NONE, Bools, Floats, Index, Ints, ints
+from resilience.arrays import NONE, Bools, Floats, Index, Ints, Longs, Places, ints, places
 from resilience.heap import Heap, clear, new_heap, pop, push
 from resilience.jit import helper, kernel
 from resilience.network import Graph, Tree
 from resilience.sweep.impacts import Impacts, record
-from resilience.sweep.preorder import Preorder, reduced_cost
+from resilience.sweep.preorder import Preorder
+from resilience.sweep.side_arcs import SideArcs, outside
 
-TAKEN = -np.inf
+BATCH = 62
+SLOTS = 67
+"""Powers of two differ modulo this, so a bit's remainder is its slot in the arrays of a batch."""
+COVERS = 6
 
 
-class SideArcs(NamedTuple):
-    """The arcs off the tree, between places, sorted by tail."""
+class Batch(NamedTuple):
+    """By slot."""
 
-    first_out: Ints
-    tail: Ints
-    head: Ints
-    cost: Floats
-    first_in: Ints
-    """With `next_in`, a list of the arcs into each place that do not come from its own subtree."""
-    next_in: Ints
-    lowest: Ints
-    """With `highest`, the range of the heads of all arcs out of a subtree."""
-    highest: Ints
-    junction: Bools
-    """Whether an arc comes in from anywhere but the next place."""
+    place: Places
+    waiting: Ints
+    """The targets that have not been reached."""
+    extra: Floats
+    unserved: Floats
+
+
+class Offers(NamedTuple):
+    """The heap's items are positions in `place` and `mask`. `made[0]` counts them, even if there was no room."""
+
+    heap: Heap
+    place: Places
+    mask: Longs
+    made: Longs
 
 
 class Scratch(NamedTuple):
-    best: Floats
-    """The least extra cost offered to a place; TAKEN once it is served, and outside the subtree being searched."""
-    split: Ints
-    """The failure during which a part of this subtree was last taken."""
-    seeds: Ints
-    """A stack of arcs into subtrees, by falling head."""
-    bottom: Ints
-    """How high that stack was before each place's turn."""
-    cover: Ints
-    heap: Heap
+    """Masks by place are zero between batches."""
+
+    open: Longs
+    split: Longs
+    """The failures for which a part of this subtree has been taken."""
+    offered: Longs
+    """With `cost`, one offer to this place, which spares the heap those that are no better."""
+    cost: Floats
+    covers: Places
+    batch: Batch
+    offers: Offers
 
 
-def new_scratch(graph: Graph) -> tuple[SideArcs, Scratch]:
-    n, m = graph.node_count + 1, graph.arc_count + 1
-    side = SideArcs(ints(n), ints(m), ints(m), np.empty(m), ints(n), ints(m), ints(n), ints(n), np.zeros(n, bool))
-    return side, Scratch(np.full(n, TAKEN), ints(n), ints(m), ints(n), ints(m), new_heap(2 * m))
-
-
-@kernel
-def find_side_arcs(graph: Graph, tree: Tree, order: Preorder, size: int, rounding: float, side: SideArcs) -> None:
-    count = 0
-    for place in range(size):
-        node = order.node[place]
-        side.first_out[place], side.first_in[place], side.lowest[place], side.highest[place] = count, NONE, place, place
-        side.junction[place] = False
-        for arc in range(graph.first_out[node], graph.first_out[node + 1]):
-            head = graph.head[arc]
-            side.tail[count], side.head[count] = place, order.place[head]
-            side.cost[count] = reduced_cost(tree.distances[node], graph.weight[arc], tree.distances[head], rounding)
-            count += 1 if arc != tree.predecessor_arc[head] and order.place[head] > 0 else 0
-    side.first_out[size] = count
-    for arc in range(count):
-        tail, head = side.tail[arc], side.head[arc]
-        side.lowest[tail], side.highest[tail] = min(side.lowest[tail], head), max(side.highest[tail], head)
-        side.junction[head] |= tail != head + 1
-        side.next_in[arc] = side.first_in[head]
-        side.first_in[head] = arc if _outside(tail, head, order.stop[head]) else side.next_in[arc]
-    for place in range(size - 1, 0, -1):
-        parent = order.parent[place]
-        side.lowest[parent] = min(side.lowest[parent], side.lowest[place])
-        side.highest[parent] = max(side.highest[parent], side.highest[place])
-
-
-@kernel
-def fail_each(
-    order: Preorder, size: int, side: SideArcs, failures: Ints, fail_nodes: bool, work: Scratch, impacts: Impacts
-) -> int:
-    """Fail each place, or the tree arc into it, that has a number in `failures`. Returns the rows of `impacts`."""
-    rows, top, solved, extra, unserved = 0, 0, NONE, 0.0, 0.0
-    for place in range(size):
-        work.split[place] = NONE
-    for place in range(size - 1, 0, -1):
-        work.bottom[place], arc = top, side.first_in[place]
-        while arc != NONE:
-            work.seeds[top], top, arc = arc, top + 1, side.next_in[arc]
-        if order.targets[place] == 0 or failures[place] == NONE:
-            continue
-        stop, volume = order.stop[place], order.volume[place]
-        bottom = work.bottom[stop - 1]
-        top = _keep_entering(side, work.seeds, bottom, top, place, stop)
-        if fail_nodes:
-            extra, unserved = _repair(order, side, work, place, place + 1, bottom, top)
-            rows = record(impacts, rows, failures[place], (order.passing[place], extra, unserved, volume))
-            continue
-        # Along a street with no turning, one link's failure is like the next one's.
-        alike = solved == place + 1 and order.stop[solved] == stop and volume == 0 and not side.junction[place]
-        if not (alike and top == work.bottom[place]):
-            extra, unserved = _repair(order, side, work, place, place, bottom, top)
-        solved = place
-        rows = record(impacts, rows, failures[place], (order.passing[place] + volume, extra, unserved, 0.0))
-    if fail_nodes and failures[0] != NONE:
-        rows = record(impacts, rows, failures[0], (0.0, 0.0, 0.0, order.passing[0]))
-    return rows
+def new_scratch(graph: Graph) -> Scratch:
+    n, room = graph.node_count, 2 * graph.arc_count + 1
+    batch = Batch(places(SLOTS), ints(SLOTS), np.empty(SLOTS), np.empty(SLOTS))
+    offers = Offers(new_heap(room), places(room), np.empty(room, np.int64), np.zeros(1, np.int64))
+    masks = np.zeros((3, n), dtype=np.int64)
+    return Scratch(masks[0], masks[1], masks[2], np.zeros(n), places(room), batch, offers)
 
 
 @kernel
@@ -120,92 +75,143 @@ def name_failures(graph: Graph, tree: Tree, order: Preorder, size: int, wanted: 
         failures[place] = link if wanted[link] else NONE
 
 
-@helper
-def _outside(place: Index, first: Index, stop: Index) -> bool:
-    return bool((place < first) | (place >= stop))
-
-
-@helper
-def _keep_entering(side: SideArcs, seeds: Ints, bottom: Index, top: int, first: int, stop: Index) -> int:
-    kept = int(bottom)
-    for slot in range(bottom, top):
-        seeds[kept] = seeds[slot]
-        kept += 1 if _outside(side.tail[seeds[slot]], first, stop) else 0
-    return kept
-
-
-@helper
-def _repair(
-    order: Preorder, side: SideArcs, work: Scratch, failed: int, first: int, bottom: Index, top: int
-) -> tuple[float, float]:
-    """The extra cost and the unserved demand of the places from `first` to the end of the subtree of `failed`."""
-    stop = order.stop[failed]
-    waiting = order.targets[failed] - (1 if first > failed and order.volume[failed] > 0 else 0)
-    if top == bottom or waiting == 0:
-        return 0.0, order.passing[failed] + (order.volume[failed] if first == failed else 0.0)
-    _fill(work.best, first, stop, np.inf)
-    size, extra = _seed(order, side, work, bottom, top), 0.0
-    work.split[failed] = failed
-    while size and waiting:
-        key, place = work.heap.keys[0], work.heap.items[0]
-        size = pop(work.heap, size)
-        if work.best[place] == TAKEN:
+@kernel
+def fail_each(
+    order: Preorder, size: int, side: SideArcs, failures: Ints, fail_nodes: bool, work: Scratch, impacts: Impacts
+) -> int:
+    """Fail each place, or the tree arc into it, that has a number in `failures`. Returns the rows of `impacts`."""
+    rows, top, most, batch = 0, 1, BATCH, work.batch
+    while top < size:
+        if order.targets[top] == 0 or failures[top] == NONE:
+            top = order.stop[top] if order.targets[top] == 0 else top + 1
             continue
-        size, volume, served = _take(order, side, work, failed, place, key, size)
-        extra, waiting = extra + key * volume, waiting - served
-        while work.split[place] != failed:
-            work.split[place], place = failed, order.parent[place]
-    unserved = 0.0
-    for place in range(first, stop if waiting else first):
-        unserved += 0.0 if work.best[place] == TAKEN else order.volume[place]
-    _fill(work.best, first, stop, TAKEN)
-    return extra, unserved
+        count, after = _gather(order, failures, fail_nodes, top, most, work)
+        _search(order, side, top, count, fail_nodes, work)
+        if work.offers.made[0] > len(work.offers.place):  # One failure alone always has room: an offer an arc.
+            most = max(1, count // 2)
+            continue
+        for bit in range(count):
+            slot = (1 << bit) % SLOTS
+            place = batch.place[slot]
+            own = order.volume[place] if fail_nodes else 0.0
+            flow = order.passing[place] + (0.0 if fail_nodes else order.volume[place])
+            rows = record(impacts, rows, failures[place], (flow, batch.extra[slot], batch.unserved[slot], own))
+        top, most = after, BATCH
+    if fail_nodes and failures[0] != NONE:
+        rows = record(impacts, rows, failures[0], (0.0, 0.0, 0.0, order.passing[0]))
+    return rows
 
 
 @helper
-def _seed(order: Preorder, side: SideArcs, work: Scratch, bottom: Index, top: int) -> int:
-    """Queue the entering arcs, but none below a cheaper one. `cover` stacks the queued heads above the current one."""
-    size, depth = clear(work.heap), 0
-    cover_stop, cover_cost = len(work.best), np.inf
-    for slot in range(top - 1, bottom - 1, -1):
-        head, cost = side.head[work.seeds[slot]], side.cost[work.seeds[slot]]
-        while head >= cover_stop:
-            depth -= 1
-            cover_stop = order.stop[work.cover[depth - 1]] if depth else len(work.best)
-            cover_cost = work.best[work.cover[depth - 1]] if depth else np.inf
-        if cost < cover_cost and work.best[head] != TAKEN:
-            work.best[head], work.cover[depth] = cost, head
-            cover_stop, cover_cost, depth = order.stop[head], cost, depth + 1
-            size = push(work.heap, size, cost, head)
+def _gather(order: Preorder, failures: Ints, fail_nodes: bool, top: int, most: int, work: Scratch) -> tuple[int, int]:
+    """Open the subtree of `top` for its first failures. Returns their number, and the place after the last."""
+    count, place, batch = 0, top, work.batch
+    while place < order.stop[top] and count < most:
+        if order.targets[place] and failures[place] != NONE:
+            slot, work.open[place] = (1 << count) % SLOTS, 1 << count
+            batch.place[slot], batch.extra[slot], batch.unserved[slot] = place, 0.0, 0.0
+            batch.waiting[slot] = order.targets[place] - (1 if fail_nodes and order.volume[place] > 0 else 0)
+            count += 1
+        place = place + 1 if order.targets[place] else order.stop[place]
+    for below in range(top + 1, order.stop[top]):
+        work.open[below] |= work.open[order.parent[below]]
+    return count, place
+
+
+@helper
+def _search(order: Preorder, side: SideArcs, top: int, count: int, fail_nodes: bool, work: Scratch) -> None:
+    offers, batch, stop, active = work.offers, work.batch, order.stop[top], 0
+    for bit in range(count):
+        slot = (1 << bit) % SLOTS
+        active |= 1 << bit if batch.waiting[slot] else 0
+        if fail_nodes:  # A failed node takes no offer, as it is not open, and makes none, as it is split.
+            work.open[batch.place[slot]] ^= 1 << bit
+            work.split[batch.place[slot]] = 1 << bit
+    size = _seed(order, side, top, work)
+    while size and active:
+        cost, place, mask = offers.heap.keys[0], offers.place[offers.heap.items[0]], offers.mask[offers.heap.items[0]]
+        size, mask = pop(offers.heap, size), mask & active & work.open[place]
+        if mask:
+            size, active = _take(order, side, work, place, mask, cost, size, active)
+            while place >= top and mask & ~work.split[place]:
+                work.split[place], place = work.split[place] | mask, order.parent[place]
+    for place in range(top, stop if active else top):
+        mask = work.open[place] & active if order.volume[place] > 0 else 0
+        while mask:
+            batch.unserved[(mask & -mask) % SLOTS] += order.volume[place]
+            mask &= mask - 1
+    for masks in (work.open, work.split, work.offered):
+        _drop(masks, top, stop, -1)
+
+
+@helper
+def _seed(order: Preorder, side: SideArcs, top: int, work: Scratch) -> int:
+    """Offer each arc for the failures above its head and not above its tail, unless one higher up is no dearer."""
+    size, depth, work.offers.made[0] = clear(work.offers.heap), 0, 0
+    for arc in side.entering[side.first_in[top] : side.first_in[order.stop[top]]]:
+        head = side.head[arc]
+        mask = work.open[head] & ~(work.open[side.tail[arc]] | work.split[side.tail[arc]])
+        if mask:
+            while depth and order.stop[work.covers[depth - 1]] <= head:
+                depth -= 1
+            for cover in work.covers[max(0, depth - COVERS) : depth]:
+                mask &= ~work.offered[cover] if work.cost[cover] <= side.cost[arc] else -1
+            if mask:
+                size, work.covers[depth], depth = _offer(work, size, head, mask, side.cost[arc]), head, depth + 1
     return size
 
 
 @helper
-def _take(
-    order: Preorder, side: SideArcs, work: Scratch, failed: int, first: Index, key: float, size: int
-) -> tuple[int, float, int]:
-    """Serve what remains of the subtree of `first`. Returns the heap's size, and the volume and targets served."""
-    place, stop, volume, served = int(first), order.stop[first], 0.0, 0
-    while place < stop:
-        if work.best[place] == TAKEN:
-            place = order.stop[place]
-        elif work.split[place] != failed and first <= side.lowest[place] and side.highest[place] < stop:
-            volume, served = volume + order.volume[place] + order.passing[place], served + order.targets[place]
-            _fill(work.best, place, order.stop[place], TAKEN)
-            place = order.stop[place]
-        else:
-            volume, served = volume + order.volume[place], served + (1 if order.volume[place] > 0 else 0)
-            work.best[place] = TAKEN
-            for arc in range(side.first_out[place], side.first_out[place + 1]):
-                head, cost = side.head[arc], key + side.cost[arc]
-                if cost < work.best[head] and _outside(head, first, stop):
-                    work.best[head] = cost
-                    size = push(work.heap, size, cost, head)
-            place += 1
-    return size, volume, served
+def _offer(work: Scratch, size: int, place: Index, mask: int, cost: float) -> int:
+    offers, at = work.offers, work.offers.made[0]
+    offers.made[0] += 1
+    if at >= len(offers.place):
+        return size
+    offers.place[at], offers.mask[at], work.offered[place], work.cost[place] = place, mask, mask, cost
+    return push(offers.heap, size, cost, at)
 
 
 @helper
-def _fill(values: Floats, first: Index, stop: Index, value: float) -> None:
-    for at in range(np.uint32(first), np.uint32(stop)):  # Unsigned, so that it compiles to vector stores.
-        values[at] = value
+def _take(
+    order: Preorder, side: SideArcs, work: Scratch, first: Index, mask: int, cost: float, size: int, active: int
+) -> tuple[int, int]:
+    """Serve what is open of the subtree of `first`. Returns the heap's size, and the failures that still wait."""
+    place, stop, alike, volume, targets = np.uint32(first), order.stop[first], mask, 0.0, 0
+    while place < stop:
+        own, end = mask & work.open[place], order.stop[place]
+        if not own:
+            place = end
+            continue
+        whole = (own & work.split[place] == 0) & (first <= side.lowest[place]) & (side.highest[place] < stop)
+        served = order.targets[place] if whole else 1 if order.volume[place] > 0 else 0
+        if (own != alike) & (served > 0):
+            active, alike, volume, targets = _serve(work.batch, alike, cost * volume, targets, active), own, 0.0, 0
+        volume, targets = volume + order.volume[place] + (order.passing[place] if whole else 0.0), targets + served
+        if whole:
+            _drop(work.open, place, end, own)
+            place = end
+            continue
+        work.open[place] ^= own
+        for arc in range(side.first_out[place], side.first_out[place + 1]):
+            head, onward = side.head[arc], cost + side.cost[arc]
+            wanted = own & work.open[head] & (~work.offered[head] if work.cost[head] <= onward else -1)
+            if (wanted != 0) & outside(head, first, stop):
+                size = _offer(work, size, head, wanted, onward)
+        place = np.uint32(place + 1)
+    return size, _serve(work.batch, alike, cost * volume, targets, active)
+
+
+@helper
+def _serve(batch: Batch, mask: int, extra: float, targets: int, active: int) -> int:
+    while targets and mask:
+        bit = mask & -mask
+        batch.extra[bit % SLOTS] += extra
+        batch.waiting[bit % SLOTS] -= targets
+        active, mask = (active if batch.waiting[bit % SLOTS] else active & ~bit), mask ^ bit
+    return active
+
+
+@helper
+def _drop(masks: Longs, first: Index, stop: Index, bits: int) -> None:
+    for at in range(np.uint32(first), np.uint32(stop)):  # Unsigned, so that it compiles to vector instructions.
+        masks[at] &= ~bits

@@ -36,3 +36,12 @@ def test_repeated_demand_adds_up(write):
     network = resilience.read(write("l.csv", "from,to\na,b\n"))
     demand = resilience.read_demand(write("d.csv", "origin,destination,trips\na,b,1\na,b,2\nb,b,9\n"), network)
     assert (demand.total, demand.within_zone, demand.both_ways().total) == (3, 9, 6)
+
+
+def test_the_reading_of_direction_codes_is_reported(write):
+    for rows, note in (
+        ("oneway\na,b,F\n", "F as false"),
+        ("oneway\na,b,F\nb,c,B\n", "F as one-way"),
+        ("Dir\na,b,1\n", "oneway=Dir"),
+    ):
+        assert note in resilience.read(write("l.csv", "from,to," + rows)).notes[0]

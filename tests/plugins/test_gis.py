@@ -125,7 +125,7 @@ def test_a_raster_closes_the_links_that_cross_a_deep_cell(roads, tmp_path):
     with rasterio.open(tmp_path / "f.tif", "w", "GTiff", 12, 12, 1, dtype="float32", **place) as raster:
         raster.write(depths, 1)
     network, area = resilience.read(roads), tmp_path / "f.tif"
-    assert (closed(network, area=area), closed(network, area=area, threshold=0.5)) == (["South", "Bend"], ["Bend"])
+    assert (closed(network, area=area), closed(network, area=area, threshold=0.2)) == (["South", "Bend"], ["Bend"])
 
 
 def test_crossed_cells_are_those_that_a_segment_intersects():
@@ -199,3 +199,14 @@ def test_turkoglus_damage_runs_as_an_outage(data):
     )
     assert 0 < destroyed["closed_links"] < all_damage["closed_links"]
     assert 0 < destroyed["rerouted"] < all_damage["rerouted"]
+
+
+def test_a_place_names_the_nearest_link_or_one_facility(roads):
+    assert closed(resilience.read(roads), link="9.0007,50.0131") == ["Bend"]
+    summary = analyze("access", resilience.read(roads), facilities=(9.0, 50.0123), within=150).summary
+    assert (summary["facilities"], summary["beyond_limit"]) == (1, 1)
+
+
+def test_the_parts_of_a_multi_line_share_its_time(tmp_path):
+    path = layer(tmp_path / "r.gpkg", ["MULTILINESTRING ((0 0, 100 0), (0 50, 300 50))"], minutes=[10])
+    assert resilience.read(path).weights[::2].tolist() == [2.5, 7.5]

@@ -102,3 +102,20 @@ def test_monaco_agrees_with_osmnx(data, tmp_path):
         theirs = networkx.single_source_dijkstra_path_length(graph, int(source), weight="length")
         expected = [theirs.get(int(node), INF) for node in network.node_names]
         np.testing.assert_allclose(resilience.shortest_path_tree(network, source).distances, expected, rtol=1e-6)
+
+
+def test_what_josm_marks_as_deleted_is_gone(write):
+    text = extract(([1, 2], {}), ([2, 3], {})).replace('<way id="2">', "<way id='2' action='delete'>")
+    assert resilience.read(write("r.osm", text)).node_names == ("1", "2")
+
+
+def test_a_hospital_may_be_a_multipolygon_and_is_not_snapped_to_a_fragment(write):
+    ways = [([at, at + 1], {}) for at in range(1, 250)] + [([251, 252], {})]
+    ring = "".join(f'<node id="{900 + at}" lat="{at % 2 / 1e3}" lon="{251 * KM + at / 1e3:.7f}"/>' for at in range(3))
+    text = extract(*ways).replace("<way", ring + "<way", 1).removesuffix("</osm>")
+    text += '<way id="900"><nd ref="900"/><nd ref="901"/><nd ref="902"/><nd ref="900"/></way><relation id="1">'
+    text += '<member type="way" ref="900" role="outer"/><tag k="type" v="multipolygon"/><tag k="amenity" v="hospital"/>'
+    result = analyze(
+        "access", resilience.read(write("r.osm", text + "</relation></osm>")), facilities="amenity=hospital"
+    )
+    assert result.tables["facilities"]["node"].tolist() == ["250"]

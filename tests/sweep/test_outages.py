@@ -4,6 +4,7 @@ import subprocess
 import sys
 import threading
 
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -140,3 +141,28 @@ def test_a_terminal_gets_a_progress_bar_and_ctrl_c_exits_cleanly(write):
         process.send_signal(signal.SIGINT)
         assert process.wait(60) == 130
     os.close(ours)
+
+
+@pytest.mark.parametrize(
+    ("group", "closed"), [("bridge!=yes", "234"), ("time>1", "24"), ("time >= 9", "4"), ("time<2", "135")]
+)
+def test_groups_can_compare(links, group, closed):
+    assert analyze("outage", resilience.read(links), group=group).tables["links"]["link"].tolist() == [*closed]
+
+
+def test_python_takes_columns_frames_and_names():
+    network = net("1-2 2-3 3-1 3-4")
+    assert analyze("outage", network, link=pd.Series(["1", "2"])).summary["closed_links"] == 2
+    assert analyze("rank", network, pd.DataFrame({"from": [1], "to": [4], "trips": [7]})).summary["unserved"] == 7
+    assert (
+        network.without(nodes=["4"]).weights.tolist()
+        == network.without(nodes=[3]).weights.tolist()
+        == [1] * 6 + [INF] * 2
+    )
+    for mistake in (
+        lambda: network.without(nodes=[4]),
+        lambda: network.with_weights([5]),
+        lambda: resilience.read(network),
+    ):
+        with pytest.raises(InputError, match="Give"):
+            mistake()

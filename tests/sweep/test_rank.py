@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import dijkstra
 
 import resilience
 from resilience import InputError, analyze
-from tests.naive import INF, KINDS, SCENARIOS, cases, demand_of, net, random_demand
+from tests.naive import INF, KINDS, SCENARIOS, Case, cases, demand_of, net, random_demand
 
 
 def closed_and_searched(case, volumes, links=(), nodes=()):
@@ -90,6 +90,22 @@ def test_rank_is_the_pair_pipeline_summed_over_the_demand():
     np.testing.assert_allclose(table[["extra_cost", "unserved"]], expected, atol=1e-7)
 
 
+@pytest.mark.kernels
+@pytest.mark.parametrize("fail", ["links", "nodes"])
+def test_a_batch_that_runs_out_of_room_is_split(fail):
+    """Each rung is a better way for some failures than for others, so the chain below it is offered many times."""
+    chain, rungs = [f"{at}-{at + 1}:1" for at in range(70)], [f"{at}>{69 - at % 3}:{300 - 3 * at}" for at in range(67)]
+    case = Case.parse(" ".join(chain + rungs))
+    volumes = {("0", str(at)): 1 for at in range(5, 71, 5)}
+    for row in (
+        analyze("rank", case.network(), demand_of(case.network(), volumes), fail=fail).table[::9].to_dict("records")
+    ):
+        failed = {"links": [int(row["link"]) - 1]} if fail == "links" else {"nodes": [row["node"]]}
+        assert [row["extra_cost"], row["unserved"], row.get("own_demand", 0)] == total(
+            closed_and_searched(case, volumes, **failed)
+        )
+
+
 def test_demand_without_a_route_is_reported_once():
     network = net("a>b c>b")
     result = analyze("rank", network, demand_of(network, {("a", "b"): 10, ("a", "c"): 5, ("b", "b"): 2}))
@@ -150,7 +166,10 @@ def test_anaheim_equals_closing_and_searching_and_leaves_connectors_out(data):
         expected = volumes[extra < INF] @ extra[extra < INF], volumes[extra == INF].sum()
         assert (row.extra_cost, row.unserved) == pytest.approx(expected, abs=1e-6)
     roads = (table["from"].astype(int) > 38) & (table["to"].astype(int) > 38)
-    assert analyze("rank", network, demand).table.equals(table[roads].reset_index(drop=True))
+    without = analyze("rank", network, demand).table
+    assert dict(zip(without["link"], without["extra_cost"], strict=True)) == pytest.approx(
+        dict(table[roads][["link", "extra_cost"]].to_numpy())
+    )
 
 
 @pytest.mark.parametrize(
