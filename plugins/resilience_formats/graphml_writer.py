@@ -1,7 +1,9 @@
 """The network as GraphML, with results as attributes."""
 
+import re
 import shutil
 import tempfile
+from contextlib import suppress
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -26,17 +28,24 @@ class GraphMlWriter(Writer):
 
     def write(self, run: Run, stream: BinaryIO, table: str | None) -> None:
         found = {name: (frame, *keyed(run, frame)) for name, frame in run.tables(table).items()}
-        usable = {name: (frame, keys) for name, (frame, _, keys) in found.items() if keys and keys.kind != "pairs"}
+        usable = {name: (frame, keys) for name, (frame, _, keys) in found.items() if keys and _fits(run, frame, keys)}
         network = run[0].network
         if network is None or not usable:
-            raise InputError("GraphML needs a table of links or nodes. Choose another with --table, or write CSV.")
+            raise InputError(
+                "GraphML needs a table with one row for a link or node. Choose another with --table, or write CSV."
+            )
         graph = network.to_igraph()
         if network.coordinates is not None:
             graph.vs["x"], graph.vs["y"] = network.coordinates.T.tolist()
             graph["crs"] = network.crs or ""
+        for name in network.attributes.columns.keys() - {"name", "link", "weight", "from", "to"}:
+            with suppress(InputError):  # Text stays text.
+                if not re.search(r"(?m)^0\d", "\n".join(network.attributes.text(name))):
+                    arcs = 2 * np.arange(network.link_count) if network.undirected else network.arcs
+                    graph.es[name] = network.attributes.numbers(name, False)[network.arc_slots[arcs] >> 1].tolist()
         for at, (name, (frame, keys)) in enumerate(usable.items()):
             sequence = graph.vs if keys.kind == "nodes" else graph.es
-            for suffix, rows in _rows(network, frame, keys, name).items():
+            for suffix, rows in _rows(network, frame, keys).items():
                 for column in frame.columns.difference(_KEY_COLUMNS, sort=False):
                     plain = at == 0 and len(run) == 1 and column + suffix not in sequence.attributes()
                     sequence[f"{'' if plain else f'{name}_'}{column}{suffix}"] = _values(frame[column], rows)
@@ -49,11 +58,18 @@ class GraphMlWriter(Writer):
             shutil.copyfileobj(written, stream)
 
 
-def _rows(network: Network, frame: Any, keys: Keys, name: str) -> dict[str, Array]:
+def _slots(network: Network, frame: Any, keys: Keys) -> Array:
+    return keys.positions if keys.kind == "nodes" else 2 * keys.positions + against(network, frame, keys.positions)
+
+
+def _fits(run: Run, frame: Any, keys: Keys) -> bool:
+    network = run[0].network
+    return network is not None and keys.kind != "pairs" and bool(pd.Index(_slots(network, frame, keys)).is_unique)
+
+
+def _rows(network: Network, frame: Any, keys: Keys) -> dict[str, Array]:
     """For each node or edge, its row or -1. If an undirected link has a row each way, the second is `_reverse`."""
-    slots = keys.positions if keys.kind == "nodes" else 2 * keys.positions + against(network, frame, keys.positions)
-    if not pd.Index(slots).is_unique:
-        raise InputError(f"The table {name!r} lists a link or node twice, which GraphML cannot. Write CSV or GeoJSON.")
+    slots = _slots(network, frame, keys)
     rows = np.full(network.node_count if keys.kind == "nodes" else 2 * network.link_count, NONE)
     rows[slots[slots >= 0]] = np.flatnonzero(slots >= 0)
     if keys.kind == "nodes":

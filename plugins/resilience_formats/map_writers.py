@@ -4,6 +4,7 @@ import json
 import shutil
 import tempfile
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -20,7 +21,9 @@ from resilience_formats.data_writers import one_table
 def keyed(run: Run, table: Any) -> tuple[Result, Keys | None]:
     """The result that a table belongs to, and what its rows stand for."""
     result, name = next((result, name) for result in run for name, own in result.tables.items() if own is table)
-    return result, keys_of(result.network, table, result.view_of(name)) if result.network else None
+    view = result.view_of(name)
+    view = replace(view, links=None, nodes=None) if "link" in table or "node" in table else view
+    return result, keys_of(result.network, table, view) if result.network else None
 
 
 def _shapes(network: Network, table: Any, keys: Keys, crs: str | None) -> list[Floats | None]:

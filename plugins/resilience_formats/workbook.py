@@ -3,6 +3,7 @@
 import re
 import warnings
 import zipfile
+from collections import defaultdict
 from io import BytesIO
 from typing import Any
 
@@ -23,7 +24,13 @@ from resilience.network import (
 from resilience.plugin import Content
 from resilience_formats.tables import TableReader
 
-_SHEET_NAMES = {"links": ("links", "edges"), "nodes": ("nodes",), "demand": ("demand", "demands"), "pairs": ("pairs",)}
+_SHEET_NAMES = {
+    "links": ("links", "edges"),
+    "nodes": ("nodes",),
+    "demand": ("demand", "demands", "traffic", "trips"),
+    "pairs": ("pairs",),
+}
+_UNCOMPUTED = "\0"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -66,11 +73,15 @@ def _table(sheets: dict[str, list[Row]], source: Source, layout: Layout, options
         headed = (name for name in free if any(layout.is_header(row[1], options.columns) for row in sheets[name][:50]))
         fitting = list(headed) or list(sheets)
         if len(fitting) != 1:
-            message = f"Which sheet holds the {layout.noun}? Call it {layout.noun!r}, or pass --sheet with one of"
+            flag = "--demand-sheet" if layout == DEMAND else "--sheet"
+            message = f"Which sheet holds the {layout.noun}? Call it {layout.noun!r}, or pass {flag} with one of"
             raise InputError(f"{message}: {', '.join(fitting)}." if fitting else "It is empty.", source.path)
         [name] = fitting
     if name not in sheets:
         raise InputError(unknown("sheet", name, sheets), source.path)
+    for line in (line for line, cells in sheets[name] if _UNCOMPUTED in cells):
+        message = "A formula here has no value. Open the workbook in a spreadsheet program, and save it."
+        raise InputError(message, f"{source.path}, sheet {name}", line)
     table = grid_table(sheets[name], layout, options, f"{source.path}, sheet {name}")
     if len(sheets) > 1:
         table.notes.append(f"Took the {layout.noun} from the sheet {name!r}.")
@@ -103,9 +114,16 @@ def _sheets(source: Source) -> dict[str, list[Row]]:
 
 def _rows(sheet: Any, source: Source) -> list[Row]:
     sheet.reset_dimensions()  # Some programs write them wrong, which would cut rows off.
-    rows, width = [], 0
+    rows, width, (below, uncomputed) = [], 0, _special_cells(sheet)
+    above: list[str] = []
     for line, cells in enumerate(sheet.iter_rows(), 1):
         texts = list(map(_text, cells))
+        texts += [""] * (len(above) - len(texts) if line in below else 0)
+        for column in below.get(line, ()):
+            texts[column : column + 1] = above[column : column + 1] or texts[column : column + 1]
+        for column in uncomputed.get(line, ()):
+            texts[column] = _UNCOMPUTED
+        above = texts
         while texts and not texts[-1]:
             texts.pop()
         if texts:
@@ -114,6 +132,26 @@ def _rows(sheet: Any, source: Source) -> list[Row]:
         if width * len(rows) > limits.SHEET_CELLS or line > limits.SHEET_ROWS:
             raise InputError(f"The sheet {sheet.title!r} is too large. Save it as CSV.", source.path, line)
     return rows
+
+
+def _special_cells(sheet: Any) -> tuple[dict[int, list[int]], dict[int, list[int]]]:
+    """By row, the columns that are merged with the cell above, and those with a formula that was never computed.
+
+    openpyxl's streaming reader shows both as empty.
+    """
+    from openpyxl.utils import range_boundaries
+
+    with sheet._get_source() as stream:
+        text = stream.read().decode(errors="replace")
+    below, uncomputed, rows = defaultdict(list), defaultdict(list), text.count("<row")
+    for span in re.findall(r'<mergeCell ref="(\w+:\w+)"', text)[:rows]:
+        column, first, _, last = range_boundaries(span)
+        for line in range(first + 1, min(last, first + rows) + 1):
+            below[line].append(column - 1)
+    for cell in re.findall(r'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v\s*/>|<v></v>)?</c>', text):
+        column, line, *_ = range_boundaries(cell)
+        uncomputed[line].append(column - 1)
+    return below, uncomputed
 
 
 def _text(cell: Any) -> str:

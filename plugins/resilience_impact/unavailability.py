@@ -7,12 +7,18 @@ from pydantic import Field, model_validator
 
 from resilience.arrays import Floats
 from resilience.errors import InputError
-from resilience.network import LONGITUDE_LATITUDE, Group, great_circle_km
+from resilience.network import LONGITUDE_LATITUDE, Group, column_unit, great_circle_km
 from resilience.scenario import Amount, GroupingOptions, Study
 from resilience.words import listing
 
 HOURS_A_YEAR = 365.25 * 24
 _KILOMETERS = {"km": 1.0, "m": 0.001, "miles": 1.609344, "ft": 0.0003048}
+
+_HOURS = {"h": 1, "hr": 1, "hour": 1, "min": 1 / 60, "minute": 1 / 60, "d": 24, "day": 24, "week": 168}
+_HOURS |= {"month": HOURS_A_YEAR / 12} | dict.fromkeys(("y", "yr", "year"), HOURS_A_YEAR)
+_UNITS: dict[str, dict[str, float]] = {"hours": _HOURS, "an unavailability": {"%": 0.01}}
+_UNITS["a length in km"] = _KILOMETERS | {"mile": _KILOMETERS["miles"]}
+"""By what is wanted, the units that a column's header may name."""
 
 
 class FailureRates(GroupingOptions):
@@ -55,7 +61,11 @@ def link_unavailability(study: Study, rates: FailureRates) -> Floats:
 def _by_link(study: Study, amount: float | str, what: str, most: float = np.inf) -> Floats:
     """The larger of a link's two directions."""
     network = study.network
-    values: Floats = np.fmax.reduce(study.arc_values(amount, what, most).reshape(-1, 2), axis=1)
+    unit = column_unit(network.attributes.require(amount)).lower() if isinstance(amount, str) else ""
+    factor = _UNITS[what].get(unit.removesuffix("s")) if unit and what in _UNITS else 1
+    if factor is None:
+        raise InputError(f"The unit {unit!r} of {amount} is not known. Give {what}.", network.attributes.file)
+    values: Floats = factor * np.fmax.reduce(study.arc_values(amount, what, most / factor).reshape(-1, 2), axis=1)
     if len(missing := np.flatnonzero(np.isnan(values))):
         raise network.attributes.error(network.link_rows(missing)[0], f"{amount} is missing. Give {what}.")
     return values
@@ -64,7 +74,7 @@ def _by_link(study: Study, amount: float | str, what: str, most: float = np.inf)
 def _kilometers(study: Study, rates: FailureRates) -> Floats:
     network = study.network
     if column := rates.length or network.attributes.find("km", "length_km", "distance_km"):
-        return _by_link(study, column, "a length", 1e12)
+        return _by_link(study, column, "a length in km", 1e12)
     if network.unit in _KILOMETERS and network.weight_name in network.attributes.columns:
         return _by_link(study, network.weight_name, "a length", 1e12) * _KILOMETERS[network.unit]
     points = network.coordinates

@@ -1,5 +1,6 @@
 """Each arc's load with nothing failed, and under its worst failure."""
 
+import re
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar, Literal
@@ -9,10 +10,11 @@ import pandas as pd
 from pydantic import Field
 
 from resilience.arrays import NONE, Array, Floats
+from resilience.network import column_unit, split_prefix
 from resilience.plugin import Analysis
 from resilience.scenario import Amount, Chart, Figure, GroupingOptions, Result, SearchOptions, Study, Trace, View
 from resilience.sweep import Candidates, Part
-from resilience.words import count, number, volume
+from resilience.words import count, listing, number, volume
 from resilience_telecom.load_sweep import SAME_LOAD, LoadSweep, link_pairs
 from resilience_telecom.routing import RoutingSweep, refuse_free_links
 
@@ -57,7 +59,13 @@ class Load(Analysis[LoadOptions]):
         if unroutable:
             result.findings.append(f"A demand of {number(unroutable)} has no route to begin with, and is left out.")
         peak = result.summary["max_utilization"]
-        if isinstance(peak, float) and peak and not 1e-4 < peak < 1e3:
+        blind = network.arcs[(result.table["capacity"].isna() & (result.table["worst_load"] > 0)).to_numpy()]
+        if peak is not None and len(blind):
+            named = listing(list(map(network.describe_arc, blind[:3])), total=len(blind))
+            result.findings.append(f"Traffic also runs where no capacity is known: {named}.")
+            if options.at_most.keys() & {"max_utilization", "normal_utilization", "overloaded"}:
+                result.broken.append(f"Utilization cannot be held to a limit, as no capacity is known for {named}.")
+        if isinstance(peak, float) and peak and (peak < 1e-4 or 1e3 < peak < np.inf):
             study.note("Utilization is far from 1. Check that demand and capacity are in the same unit.")
         return result
 
@@ -70,12 +78,24 @@ def _capacities(study: Study, options: LoadOptions) -> Floats:
     network = study.network
     given = network.attributes.find("capacity", "bandwidth", "bw") if options.capacity is None else options.capacity
     if given is None:
+        given = next(
+            (name for name in network.attributes.columns if re.match(r"(?i)(capacity|bandwidth)[_ ].b", name)), None
+        )
+    if given is None:
         study.note("There are no capacities, so only loads are given. --capacity names a column or a number.")
         return np.full(len(network.weights), np.nan)
     capacities = study.arc_values(given, "a capacity")
-    if missing := int(np.isnan(capacities[network.arcs]).sum()):
-        study.note(f"No capacity, and so no utilization, for {missing:,} of {count(len(network.arcs), 'arc')}.")
+    own, wanted = column_unit(network.attributes.require(given)) if isinstance(given, str) else "", study.demand.unit
+    if own and wanted and (ratio := _rate(own) / _rate(wanted)) != 1:
+        study.note(f"Capacities were converted from {own} to the demand's {wanted}.")
+        return capacities * ratio
+    if own and not wanted:
+        study.note(f"Capacities are in {own}, and the demand is taken to be so too.")
     return capacities
+
+
+def _rate(unit: str) -> float:
+    return split_prefix(f"1{unit[0].upper()}{unit[1:].lower()}")[1]
 
 
 @dataclass
@@ -105,6 +125,7 @@ class _LoadRows:
 
         def level(row: int, loads: Floats, shares: Floats) -> str:
             share = f", {shares[row]:.0%} of its capacity" if known else ""
+            share = ", and has a capacity of 0" if shares[row] == np.inf else share
             return f"{network.describe_arc(arcs[row])} carries {volume(loads[row])}{share}"
 
         findings = [f"With nothing failed, {level(int(np.nanargmax(normal if known else load)), load, normal)}."]
@@ -114,7 +135,7 @@ class _LoadRows:
             findings.append("No failure raises that peak.")
         if known:
             findings.append(
-                f"{count(overloaded, 'arc')} can be overloaded." if overloaded else "Nothing is overloaded."
+                f"{count(overloaded, 'arc')} can be overloaded." if overloaded else "No capacity is exceeded."
             )
         if found["unserved"].any():
             worst_cut, cuts = int(found["unserved"].argmax()), count((found["unserved"] > 0).sum(), "failure")

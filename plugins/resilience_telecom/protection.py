@@ -150,4 +150,5 @@ def _findings(found: Part, summary: dict[str, Figure], routers: pd.DataFrame, fa
     worst = routers.loc[routers["lfa_coverage"].idxmin()]
     if worst["lfa_coverage"] < 1:
         findings.append(f"{worst['node']} has the lowest LFA coverage, {worst['lfa_coverage']:.0%}.")
-    return [*findings, f"TI-LFA needs at most {count(int(found['segments'].max()), 'segment')}."]
+    most = int(found["segments"].max())
+    return findings + [f"TI-LFA needs at most {count(most, 'segment')}."] * (most > 0)

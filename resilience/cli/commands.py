@@ -1,6 +1,7 @@
 """The commands: `run`, `info`, `plugins`, `schema`, and one for each analysis."""
 
 import json
+import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -21,7 +22,7 @@ from resilience.scenario.steps import Step
 from resilience.sweep import Runner, running
 from resilience.validation import validated
 
-LIMIT_BROKEN = 1
+LIMIT_BROKEN, PIPE_CLOSED = 1, 141
 
 
 def _network_flags() -> list[click.Parameter]:
@@ -32,6 +33,7 @@ def _demand_flags() -> list[click.Parameter]:
     about = "Table or matrix of demand. By default the network file's own, else uniform: 1 for each pair."
     return [
         click.Option(["--demand"], metavar="FILE|uniform", help=about),
+        click.Option(["--demand-sheet"], metavar="NAME", help="Sheet that holds the demand."),
         *flags_for(DemandSpec, ("file", "sheet", "pairs")),
     ]
 
@@ -64,8 +66,12 @@ def _emit(results: Run, writer: Writer, out: Path | None, table: str | None) -> 
         save_file(results, out, writer, table)
         say(f"Wrote {out}")
     else:
-        writer.write(results, sys.stdout.buffer, table)
-        sys.stdout.flush()
+        try:
+            writer.write(results, sys.stdout.buffer, table)
+            sys.stdout.flush()
+        except BrokenPipeError:  # click would exit with 1, which means a broken limit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return PIPE_CLOSED
     for sentence in results.broken:
         say(f"Broken: {sentence}")
     return LIMIT_BROKEN if results.broken else 0
@@ -78,7 +84,7 @@ def analysis_command(analysis: Analysis[Any]) -> click.Command:
         for name in analysis.options.model_fields:
             values.pop(name, None)
         network = validated(NetworkSpec, given(NetworkSpec, values))
-        demand = validated(DemandSpec, {"file": values.get("demand"), "both_ways": values.get("both_ways")})
+        demand = _demand(values)
         with working() as progress, running(**_running(values), progress=progress) as runner:
             study = open_study(network, demand, runner)
             results = Run(run_steps([Step(analysis, options, analysis.name)], study))
@@ -92,6 +98,11 @@ def analysis_command(analysis: Analysis[Any]) -> click.Command:
     epilog = f"\b\nFigures of the summary:\n{summary}" if summary else None
     about = analysis.description
     return click.Command(analysis.name, callback=callback, params=flags, help=about, short_help=about, epilog=epilog)
+
+
+def _demand(values: dict[str, Any]) -> DemandSpec:
+    flags = {"file": "demand", "sheet": "demand_sheet", "both_ways": "both_ways"}
+    return validated(DemandSpec, {key: values.get(flag) for key, flag in flags.items()})
 
 
 def _running(values: dict[str, Any]) -> dict[str, Any]:
@@ -136,7 +147,7 @@ def _describing(name: str, about: str, flags: list[click.Parameter], describe: C
 
 def _info_command() -> click.Command:
     def describe(values: dict[str, Any]) -> Result:
-        demand = validated(DemandSpec, {"file": values["demand"], "both_ways": values["both_ways"]})
+        demand = _demand(values)
         return describe_network(open_study(validated(NetworkSpec, given(NetworkSpec, values)), demand, Runner()))
 
     about = "Show a network's size, class, components and bridges, and the backend that each policy picks."

@@ -11,7 +11,7 @@ import resilience
 from resilience.cli.console import notes_shown, say
 from resilience.errors import InputError, unknown
 
-BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
+BAD_INPUT, INTERRUPTED = 2, 130
 
 
 class _Commands(click.Group):
@@ -49,9 +49,6 @@ def invoke(arguments: Sequence[str] | None = None) -> int:
         error.show()
     except InputError as error:
         say(f"Error: {error}")
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return PIPE_CLOSED
     except OSError as error:
         say(f"Error: {error}")
     except MemoryError:

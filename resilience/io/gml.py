@@ -2,6 +2,7 @@
 
 import html
 import re
+from collections import Counter, defaultdict
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from resilience.io.graph_file import GraphFile, lines_of, through_igraph
 from resilience.io.source import Source
 from resilience.network import Table, as_text
 
+_NO_VALUE = (None, "", "_networkx_list_start")
 _ITEM = re.compile(r"""(?m)^[ \t]*#.*|\]|\b([A-Za-z_]\w*+)\s*+(\[|"[^"]*+"|[^\s\[\]"]++)""")
 
 
@@ -29,7 +31,8 @@ class _Mender:
         self.path: list[str] = []
         self.numbers: dict[str, int] = {}
         self.declared: dict[str, int] = {}
-        self.keys: dict[str, int] = {}
+        self.keys: dict[tuple[str, int], int] = {}
+        self.repeats: Counter[str] = Counter()
         self.starts: dict[str, list[int]] = {"graph": [], "node": [], "edge": []}
 
     def __call__(self, found: re.Match[str]) -> str:
@@ -47,6 +50,7 @@ class _Mender:
             if not self._is_kept():
                 return breaks
             self.starts[key].append(found.start())
+            self.repeats.clear()
             return f" {key} [ {'directed 1 ' if key == 'graph' else ''}{breaks}"
         value = re.sub(r"&#?\w+;", lambda entity: html.unescape(entity[0]), value.strip('"')).strip()
         if (*self.path[1:], key) in (("node", "id"), ("edge", "source"), ("edge", "target")):
@@ -55,7 +59,8 @@ class _Mender:
             return f" {key} {self.numbers.setdefault(value, len(self.numbers))} {breaks}"
         name = key if self._is_kept() or key in ("x", "y") else f"{self.path[-1]}_{key}"
         quoted = " ".join(value.split()).replace("&", "&amp;").replace('"', "&quot;")
-        return f' k{self.keys.setdefault(name, len(self.keys))} "{quoted}" {breaks}'
+        self.repeats[name] += 1  # A list is a repeated key, of which igraph would keep the last.
+        return f' k{self.keys.setdefault((name, self.repeats[name]), len(self.keys))} "{quoted}" {breaks}'
 
     def _is_kept(self) -> bool:
         return self.path in ([], ["graph"], ["graph", "node"], ["graph", "edge"])
@@ -64,8 +69,14 @@ class _Mender:
         return InputError(message, self.file, self.text.count("\n", 0, found.start()) + 1)
 
     def table(self, sequence: Any, kind: str) -> Table:
-        names = list(self.keys)
-        columns = {names[int(key[1:])]: as_text(sequence[key]) for key in sequence.attributes() if key != "id"}
+        parts, present = defaultdict(list), sequence.attributes()
+        for (name, _), key in self.keys.items():
+            if f"k{key}" in present:
+                parts[name].append(sequence[f"k{key}"])
+        columns = {
+            name: as_text(";".join(item for item in items if item not in _NO_VALUE) for items in zip(*own, strict=True))
+            for name, own in parts.items()
+        }
         return Table(columns, len(sequence), self.file, lines_of(self.starts[kind], self.text))
 
 
@@ -77,7 +88,7 @@ def read_gml(source: Source) -> GraphFile:
     graph, _ = through_igraph("Read_GML", mended, source.path)
     if graph.vcount() != len(mender.declared):
         raise InputError("A node has no id. Give each node one.", source.path)
-    names = list(mender.keys)
+    names = [name for name, _ in mender.keys]
     facts = {names[int(key[1:])]: graph[key] for key in graph.attributes() if re.fullmatch(r"k\d+", key)}
     ends: Array = np.array(graph.get_edgelist(), dtype=np.int64).reshape(-1, 2)
     nodes, edges = mender.table(graph.vs, "node"), mender.table(graph.es, "edge")

@@ -32,7 +32,7 @@ from resilience.network.groups import (
     split_condition,
     why_no_match,
 )
-from resilience.network.names import Names, as_keys, as_text, distinct
+from resilience.network.names import Names, as_keys, as_text, case_twins, distinct
 from resilience.network.network import Network, Route
 from resilience.network.numbers import is_number, parse_number, split_prefix
 from resilience.network.places import (
@@ -45,7 +45,7 @@ from resilience.network.places import (
 from resilience.network.rows import METRICS, Area, DemandRows, LinkRows, NodeRows, ReadOptions
 from resilience.network.snapping import find_nodes, locate, nearest_link, place_text
 from resilience.network.structure import as_igraph, simple_edges, topological_order
-from resilience.network.table import Table
+from resilience.network.table import Table, column_unit
 
 __all__ = [
     "DEMAND",
@@ -79,7 +79,9 @@ __all__ = [
     "bridges",
     "build_graph",
     "build_network",
+    "case_twins",
     "column_groups",
+    "column_unit",
     "crs_of",
     "demand_rows",
     "describe_links",

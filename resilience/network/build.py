@@ -9,7 +9,7 @@ import pandas as pd
 from resilience.arrays import NONE, Array, Bools, Floats, Ints, ints, where
 from resilience.errors import InputError
 from resilience.network.demand import Demand
-from resilience.network.names import Names, as_keys, as_text, distinct, join_keys, without_points
+from resilience.network.names import Names, as_keys, as_text, case_twins, distinct, join_keys, without_points
 from resilience.network.network import Network
 from resilience.network.pairing import opposite_rows
 from resilience.network.places import LONGITUDE_LATITUDE, great_circle_km, looks_like_degrees, within_degrees
@@ -98,6 +98,8 @@ def _number_nodes(rows: LinkRows, described: list[NodeRows]) -> tuple[Names, Int
         raise rows.table.error(int(stray.argmax()) % size, message)
     aliases = Names(np.array(as_keys(rows.nodes.ids)), "node") if rows.nodes and rows.nodes.ids is not None else None
     names = Names(np.array(keys), "node", aliases)
+    if rows.nodes is None and keys.dtype == object and (alike := case_twins(keys)):
+        rows.table.notes.append(f"These nodes differ only in letter case: {listing(alike)}.")
     for nodes in described[1 if rows.nodes else 0 :]:
         listed = as_keys(nodes.names)
         if len(unlinked := pd.unique(listed[names.find(listed) == NONE])):

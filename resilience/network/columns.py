@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from resilience.arrays import Array, Floats
+from resilience.arrays import Array
 from resilience.errors import InputError, unknown
 from resilience.network.names import as_keys, as_text, distinct
 from resilience.network.places import LONGITUDE_LATITUDE, parse_lines
 from resilience.network.rows import DemandRows, LinkRows, NodeRows, ReadOptions
-from resilience.network.table import NO, YES, Table, column_key
+from resilience.network.table import NO, YES, Table, column_key, column_unit
 
 _ENDS = (
     "from:to source:target from_node:to_node from_node_id:to_node_id from_node_:to_node_id u:v tail:head "
@@ -215,7 +215,8 @@ def demand_rows(table: Table, named: Mapping[str, str]) -> DemandRows:
     if (not DEMAND.is_header(table.columns, named) or _is_square(table)) and (labels := _matrix_columns(table)):
         return _matrix_rows(table, labels)
     sources, targets, used = end_places(table, named)
-    return DemandRows(sources, targets, _volumes(table, used, named), table)
+    column = _volume_column(table, used, named)
+    return DemandRows(sources, targets, table.amounts(column), table, column_unit(column))
 
 
 def _matrix_columns(table: Table) -> list[str]:
@@ -236,17 +237,19 @@ def _matrix_rows(table: Table, labels: list[str]) -> DemandRows:
     volumes = np.empty((table.size, len(labels)))
     for at, label in enumerate(labels):
         cells = table.columns[label]
-        volumes[:, at] = table.numbers(label, ~np.isin(cells, ["", "-"]) if cells.dtype == object else True)
+        volumes[:, at] = table.amounts(label, ~np.isin(cells, ["", "-"]) if cells.dtype == object else True)
     lines = None if table.lines is None else np.repeat(table.lines, len(labels))
     cells_table = replace(table, columns={}, size=volumes.size, lines=lines)
-    table.notes.append("Read the demand as a matrix, from each row to each column.")
-    volumes[np.isnan(volumes)] = 0
-    return DemandRows(
-        np.repeat(origins, len(labels)), np.tile(as_keys(labels), table.size), volumes.ravel(), cells_table
+    ends = np.repeat(origins, len(labels)), np.tile(as_keys(labels), table.size)
+    turned = column_key(next(iter(table.columns))) in ("tofrom", "destinationorigin")
+    table.notes.append(
+        f"Read the demand as a matrix, from each {'column to each row' if turned else 'row to each column'}."
     )
+    volumes[np.isnan(volumes)] = 0
+    return DemandRows(ends[turned], ends[not turned], volumes.ravel(), cells_table)
 
 
-def _volumes(table: Table, ends: tuple[str, ...], named: Mapping[str, str]) -> Floats:
+def _volume_column(table: Table, ends: tuple[str, ...], named: Mapping[str, str]) -> str:
     column = role_column(table, "demand", named)
     if column is None:
         others = [name for name in table.columns if name not in ends and not name.startswith("Unnamed:")]
@@ -259,4 +262,4 @@ def _volumes(table: Table, ends: tuple[str, ...], named: Mapping[str, str]) -> F
             )
         column = numeric[0]
         table.notes.append(f"Took {column!r}, the only number column, as the demand.")
-    return table.amounts(column)
+    return column

@@ -28,6 +28,8 @@ class Demand:
     """The volume from nodes to themselves, which uses no link."""
     notes: tuple[str, ...] = field(default=(), compare=False)
     inputs: Mapping[str, str] = field(default_factory=dict, compare=False)
+    unit: str = ""
+    """As the header of its column gives it."""
 
     @classmethod
     def uniform(cls, network: Network) -> "Demand":
@@ -70,7 +72,7 @@ class Demand:
             message = f"There is no node {max(sources[row], targets[row])}. Check that this demand is for this network."
             raise rows.table.error(row, message)
         demand = cls.of(sources, targets, rows.volumes)
-        return replace(demand, notes=(*rows.table.notes, *demand.notes))
+        return replace(demand, notes=(*rows.table.notes, *demand.notes), unit=rows.unit)
 
     @cached_property
     def pair_count(self) -> int:
@@ -111,5 +113,7 @@ class Demand:
             return self
         sources, targets, volumes = self.pairs()
         both = Demand.of(np.append(sources, targets), np.append(targets, sources), np.tile(volumes, 2))
-        notes = (*self.notes, f"Each volume is also sent back, making {number(both.total)}.")
-        return replace(both, within_zone=self.within_zone, notes=notes, inputs=self.inputs)
+        notes: tuple[str, ...] = (*self.notes, f"Each volume is also sent back, making {number(both.total)}.")
+        if both.pair_count < 1.5 * self.pair_count:
+            notes = (*notes, "Most pairs were listed both ways already. Check that both_ways is meant.")
+        return replace(both, within_zone=self.within_zone, notes=notes, inputs=self.inputs, unit=self.unit)

@@ -166,6 +166,6 @@ def column_groups(network: Network, column: str | None = None) -> dict[str, Grou
     for name in [table.require(column)] if column else filter(None, map(table.find, GROUP_COLUMNS)):
         cells = table.text(name)[network.arc_slots[network.arcs] >> 1]
         for link, cell in zip((network.arcs >> 1).tolist(), cells, strict=True):
-            for group in _parts(cell):
+            for group in cell.split() if not column and re.fullmatch(r"[\d ]+", cell) else _parts(cell):
                 members[group].append(link)
     return {name: Group.of(links) for name, links in members.items()}

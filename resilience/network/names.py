@@ -62,6 +62,13 @@ def without_points(keys: Array) -> Array:
     return as_keys(key.partition(".")[0] for key in keys)
 
 
+def case_twins(names: Iterable[str]) -> list[str]:
+    """The names that equal another but for letter case, which is usually a slip."""
+    own = list(names)
+    twins = pd.Index([name.casefold() for name in own], dtype=object).duplicated(keep=False)
+    return [own[at] for at in np.flatnonzero(twins)]
+
+
 def distinct(labels: Iterable[Any], ids: Iterable[Any]) -> Array:
     """Tell repeated labels apart as `label#id`. An empty label gives way to the id.
 

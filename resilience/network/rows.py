@@ -73,6 +73,7 @@ class DemandRows:
     volumes: Floats
     table: Table
     """Has a row for each volume, to name its line."""
+    unit: str = ""
     by_position: bool = False
     """Whether nodes are given by their position in the network, and not by name."""
 

@@ -25,6 +25,12 @@ def column_key(name: str) -> str:
     return re.sub(r"[\W_]+", "", re.sub(r"(?<=\w)\s*[(\[].*[)\]]\s*$", "", name).casefold())
 
 
+def column_unit(name: str) -> str:
+    """The unit that a column's name gives, as `Capacity (Gbps)` and `capacity_gbps` do."""
+    found = re.search(r"(?i)[(\[]\s*(.{1,12}?)\s*[)\]]\s*$|[_ ]([kmgt](?:bps|bit/?s))$", name)
+    return (found[1] or found[2]) if found else ""
+
+
 def as_column(values: Iterable[Any]) -> Array:
     """A one-dimensional array: of numbers if all the values are, else of strings."""
     if isinstance(values, np.ndarray | pd.Series) and np.asarray(values).dtype.kind in "iuf":
@@ -141,6 +147,10 @@ class Table:
         if values.dtype != object or not re.search(r"(?i)\d ?[kmgt]|bit|bps", "\n".join(values)):
             return self.numbers(column, required)
         digits, factors = zip(*map(split_prefix, values), strict=True)
+        unreadable = np.array(
+            [not is_number(text) and factor != 1 for text, factor in zip(digits, factors, strict=True)]
+        )
+        self.refuse(unreadable, column, "Give one number, such as 40G.")
         plain = replace(self, columns={column: as_text(digits)})
         return plain.numbers(column, required) * np.array(factors, dtype=np.float64)
 

@@ -7,7 +7,7 @@ import numpy as np
 from resilience.arrays import Array, Bools, Floats
 from resilience.errors import InputError, unknown
 from resilience.network.rows import LinkRows
-from resilience.network.table import Table, column_key
+from resilience.network.table import Table, column_key, column_unit
 
 LARGEST_WEIGHT = 1e100
 """Far above any real weight, and low enough that no sum of weights times demand overflows."""
@@ -25,6 +25,9 @@ def choose_weight(rows: LinkRows, wanted: str | None) -> str:
             raise InputError(unknown("weight", wanted, [*table.columns, "hops"]), table.file)
         return found or wanted
     if found := table.find(*rows.metrics):
+        rivals = (name for name in rows.other_metrics if re.search("(?i)cost|metric|weight", name) and name != found)
+        if rival := next((name for name in rivals if not column_key(name).startswith("reverse")), None):
+            table.notes.append(f"Took {found!r} as the weight, not {rival!r}; --weight chooses.")
         return found
     if len(rows.other_metrics) > 1:
         choices = ", ".join(rows.other_metrics)
@@ -37,8 +40,7 @@ def choose_weight(rows: LinkRows, wanted: str | None) -> str:
 
 
 def unit_of(rows: LinkRows, weight: str) -> str:
-    bracketed = re.search(r"[(\[](.{1,12})[)\]]\s*$", weight)
-    return rows.units.get(weight) or (bracketed[1] if bracketed else _UNITS.get(column_key(weight), ""))
+    return rows.units.get(weight) or column_unit(weight) or _UNITS.get(column_key(weight), "")
 
 
 def slot_weights(rows: LinkRows, weight: str, computed: Floats | None) -> tuple[Floats, Bools]:

@@ -57,6 +57,12 @@ def _amount(value: object) -> object:
     return str(value) if parsed is None or math.isnan(parsed) else parsed * factor
 
 
+def _limit(value: object) -> object:
+    """`80%` is 0.8."""
+    percent = parse_number(value.strip()[:-1]) if isinstance(value, str) and value.strip().endswith("%") else None
+    return _amount(value) if percent is None else percent / 100
+
+
 def _listed(value: object) -> object:
     if hasattr(value, "columns"):
         raise ValueError("Give a list, one column or a file here, not a whole DataFrame.")
@@ -85,7 +91,9 @@ Conditions = dict[str, Annotated[list[Name], OneOrMore]]
 """For each column, the values that match."""
 Amount = Annotated[float | str, BeforeValidator(_amount)]
 """A number, which may be written like `10G`, or else the name of a column."""
-Limits = dict[str, Annotated[float, Field(allow_inf_nan=False)]]
+Limits = dict[
+    str, Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_limit, json_schema_input_type=float | str)]
+]
 
 
 class Model(BaseModel):

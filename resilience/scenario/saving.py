@@ -21,8 +21,9 @@ def writer_for(path: Path | None, name: str | None = None) -> Writer:
 
 
 def names_a_file(path: Path) -> bool:
-    """Whether a writer knows the extension of a path that is no folder already."""
-    return not path.is_dir() and any(path.suffix.lower() in writer.suffixes for writer in registry().writers)
+    """Whether a path that is no folder already ends like a file, be it of a format that nothing writes."""
+    suffixes = [suffix for writer in registry().writers for suffix in writer.suffixes]
+    return not path.is_dir() and path.suffix.lower() in (*suffixes, ".xls", ".ods", ".pdf", ".png", ".shp", ".kml")
 
 
 def save(run: Run, path: Path, table: str | None = None) -> None:

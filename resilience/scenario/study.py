@@ -16,6 +16,7 @@ from resilience.network import (
     Network,
     ReadOptions,
     Table,
+    case_twins,
     column_groups,
     end_places,
     find_nodes,
@@ -27,6 +28,7 @@ from resilience.replacement import Searcher, backend_for, strategy_for
 from resilience.scenario.options import GroupingOptions, PipelineOptions, SearchOptions
 from resilience.scenario.outages import Outage, OutageOptions, named_group, resolve_outage
 from resilience.sweep import Runner
+from resilience.words import listing
 
 log = logging.getLogger("resilience")
 
@@ -65,6 +67,10 @@ class Study:
     def groups(self) -> dict[str, Group]:
         """The groups given, and those that the network's `group` or `srlg` column names. Namesakes are one group."""
         groups = column_groups(self.network)
+        if shared := sorted(groups.keys() & self.given_groups.keys()):
+            self.note(f"The links' column names these groups too, and adds to them: {listing(shared)}.")
+        if alike := case_twins(groups):
+            self.note(f"These groups differ only in letter case: {listing(alike)}.")
         return groups | {name: Group.union([own, groups.get(name, own)]) for name, own in self.given_groups.items()}
 
     def group(self, name: str) -> Group:

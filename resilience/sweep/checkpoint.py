@@ -67,6 +67,8 @@ class Checkpoint:
             write_files(self.path.parent, {self.path.name: lambda stream: np.savez(stream, **arrays)})
             self._saved = self.tally.done
             self._due = time.monotonic() + max(PAUSE_SECONDS, PAUSE_RATIO * (time.monotonic() - start))
+        if now and 0 < self._saved < self.tally.sweep.chunk_count:
+            log.info(f"Saved {self._saved:,} of {self.tally.sweep.chunk_count:,} chunks. The same command resumes.")
 
 
 def _pieces(item: Any) -> Iterator[Any]:

@@ -9,7 +9,7 @@ import threading
 import warnings
 from collections.abc import Generator, Iterator
 from concurrent.futures import CancelledError
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from io import BytesIO
 from pickle import HIGHEST_PROTOCOL, Unpickler
 from typing import Any
@@ -73,10 +73,12 @@ class Cluster:
             futures = (client.submit(_chunk, at, *parcels, key=f"chunk-{name}-{at}", priority=-at) for at in chunks)
             yield from in_order(futures, 3 * max(threads, 2))
         except (CancelledError, OSError, ImportError, distributed.KilledWorker) as error:
-            raise InputError(
-                f"The cluster failed ({type(error).__name__}: {str(error)[:200]}). Check that it is up, and that its "
-                "workers have Resilience, its plugins and enough memory."
-            ) from None
+            cause = "The connection to the Dask scheduler was lost. Check that it is up."
+            if isinstance(error, ImportError):
+                cause = f"A Dask worker lacks a module ({error}). Install Resilience and its plugins on each."
+            elif isinstance(error, distributed.KilledWorker):
+                cause = "One chunk killed several Dask workers in turn. Give them more memory, or fewer threads."
+            raise InputError(cause) from None
 
     def _send(self, sweep: Sweep) -> list[Any]:
         networks: list[Network] = []
@@ -117,7 +119,15 @@ def connected(scheduler: Any) -> Iterator[Cluster | None]:
     except Exception as error:  # A bad address can fail in any layer of Dask.
         cause = str(error)[:150] or type(error).__name__
         raise InputError(f"No Dask scheduler answers at {scheduler!r} ({cause}). Check the address.") from None
+    # When the scheduler goes away, this client logs tracebacks as it tries to get it back.
+    chatter = [logging.getLogger(name) for name in ("distributed", "tornado", "asyncio")]
+    levels = [logger.level for logger in chatter]
     try:
+        for logger in chatter:
+            logger.setLevel(logging.CRITICAL)
         yield Cluster(client)
     finally:
-        client.close(timeout=CONNECT_SECONDS)
+        with suppress(OSError, CancelledError):
+            client.close(timeout=CONNECT_SECONDS)
+        for logger, level in zip(chatter, levels, strict=True):
+            logger.setLevel(level)

@@ -215,3 +215,31 @@ def test_rocketfuel_offers_latencies(tmp_path):
         (SAMPLES / "weights.intra").read_text("utf-8").replace(" 4", " 9"), "utf-8"
     )
     assert resilience.read(tmp_path / "weights.intra", "latency").weights.tolist() == [2.5, 2.5, 9, INF]
+
+
+def test_a_repeated_gml_key_is_a_list(tmp_path):
+    networkx.write_gml(
+        networkx.Graph([("a", "b", {"srlg": ["x", "y"]}), ("b", "c", {"srlg": ["x"]})]), tmp_path / "g.gml"
+    )
+    assert resilience.read(tmp_path / "g.gml").attributes.text("srlg").tolist() == ["x;y", "x"]
+
+
+def test_merged_cells_are_filled_and_a_formula_needs_its_value(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["from", "to", "srlg"], ["a", "b", "duct"], ["b", "c"], ["c", "d"]):
+        book.active.append(row)
+    book.active.merge_cells("C2:C3")
+    book.save(tmp_path / "n.xlsx")
+    assert resilience.read(tmp_path / "n.xlsx").attributes.text("srlg").tolist() == ["duct", "duct", ""]
+    book.active["C4"] = "=1+1"
+    book.save(tmp_path / "n.xlsx")
+    with pytest.raises(InputError, match="line 4: A formula here has no value"):
+        resilience.read(tmp_path / "n.xlsx")
+
+
+@pytest.mark.parametrize(
+    ("rows", "note"),
+    [("from,to\nBergen,bergen\n", "letter case"), ("from,to,OSPF cost,km\na,b,1,2\n", "not 'OSPF cost'")],
+)
+def test_likely_slips_get_a_note(rows, note, write):
+    assert any(note in text for text in resilience.read(write("l.csv", rows)).notes)

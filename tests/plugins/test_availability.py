@@ -100,3 +100,9 @@ def test_each_way_to_give_rates(options, down, write):
 def test_bad_rates_are_explained(options, message, write):
     with pytest.raises(InputError, match=message):
         analyze("availability", resilience.read(write("l.csv", "from,to,cost,q\na,b,1,0.1\nb,c,1,\n")), **options)
+
+
+@pytest.mark.parametrize("columns", ["MTBF (days),MTTR (h)\na,b,41.625,1", "Unavailability (%)\na,b,0.1"])
+def test_a_header_may_name_its_unit(columns, write):
+    network = resilience.read(write("l.csv", "from,to," + columns))
+    assert analyze("availability", network).summary["availability"] == pytest.approx(0.999)

@@ -125,3 +125,19 @@ def test_rocketfuel_1221_matches_ngraph_whatever_the_workers(data):
     figures = result.summary["normal_utilization"], result.summary["max_utilization"]
     assert figures == pytest.approx((1.305070, 4.436999), abs=1e-6)
     assert result.table.equals(analyze("load", network, workers=3).table)
+
+
+def test_units_in_headers_and_matrices_count(write):
+    network = resilience.read(write("l.csv", "from,to,Capacity (Gbps)\na,b,10\n"))
+    assert (
+        analyze("load", network, write("d.csv", "from,to,Demand (Mbps)\na,b,500\n")).summary["max_utilization"] == 0.05
+    )
+    matrix = write("m.csv", "To\\From,a,b\na,0,4G\nb,,0\n")
+    assert analyze("load", network, matrix, capacity="10G").table["utilization"].tolist() == [0, 0.4]
+
+
+def test_a_limit_does_not_pass_where_a_capacity_is_missing(write):
+    limit = {"at_most": {"max_utilization": "80%"}}
+    assert not analyze("load", resilience.read(write("l.csv", "from,to,capacity\na,b,9\nb,c,9\n")), **limit).broken
+    [broken] = analyze("load", resilience.read(write("l.csv", "from,to,capacity\na,b,9\nb,c,\n")), **limit).broken
+    assert "link 2 (b to c)" in broken

@@ -69,8 +69,10 @@ def test_graphml_carries_results_and_opens_again(network, tmp_path):
     analyze("bypass", network).save(tmp_path / "b.graphml")
     assert [extra for *_, extra in networkx.read_graphml(tmp_path / "b.graphml").edges(data="extra")] == [5, -3, 5, INF]
     assert resilience.read(tmp_path / "b.graphml").node_names == network.node_names
-    analyze("load", net("a-b"), demand=None).save(tmp_path / "l.graphml")
+    analyze("load", net("a-b b-c c-a c-d")).save(tmp_path / "l.graphml")
     assert networkx.read_graphml(tmp_path / "l.graphml").edges["n0", "n1"]["load_reverse"] == 1
+    resilience.run(SCENARIOS / "germany50.yaml").save(tmp_path / "g.graphml")
+    assert networkx.read_graphml(tmp_path / "g.graphml").edges["n0", "n1"]["km"] == 61.63
 
 
 def test_a_failed_export_leaves_the_earlier_file(tmp_path):
