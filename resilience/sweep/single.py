@@ -23,7 +23,8 @@ from resilience.sweep.side_arcs import SideArcs, outside
 BATCH = 62
 SLOTS = 67
 """Powers of two differ modulo this, so a bit's remainder is its slot in the arrays of a batch."""
-COVERS = 6
+COVERS = 3
+"""How many seeds higher up each seed is compared with."""
 
 
 class Batch(NamedTuple):
@@ -155,10 +156,21 @@ def _seed(order: Preorder, side: SideArcs, top: int, work: Scratch) -> int:
             while depth and order.stop[work.covers[depth - 1]] <= head:
                 depth -= 1
             for cover in work.covers[max(0, depth - COVERS) : depth]:
-                mask &= ~work.offered[cover] if work.cost[cover] <= side.cost[arc] else -1
+                mask &= ~_covered(work, cover, side.cost[arc])
             if mask:
                 size, work.covers[depth], depth = _offer(work, size, head, mask, side.cost[arc]), head, depth + 1
     return size
+
+
+@helper
+def _only_if(holds: bool, bits: int) -> int:
+    """Without a branch, which the processor could not predict."""
+    return bits & -int(holds)
+
+
+@helper
+def _covered(work: Scratch, place: Index, cost: float) -> int:
+    return _only_if(work.cost[place] <= cost, work.offered[place])
 
 
 @helper
@@ -194,8 +206,8 @@ def _take(
         work.open[place] ^= own
         for arc in range(side.first_out[place], side.first_out[place + 1]):
             head, onward = side.head[arc], cost + side.cost[arc]
-            wanted = own & work.open[head] & (~work.offered[head] if work.cost[head] <= onward else -1)
-            if (wanted != 0) & outside(head, first, stop):
+            wanted = _only_if(outside(head, first, stop), own & work.open[head] & ~_covered(work, head, onward))
+            if wanted:
                 size = _offer(work, size, head, wanted, onward)
         place = np.uint32(place + 1)
     return size, _serve(work.batch, alike, cost * volume, targets, active)
@@ -207,7 +219,7 @@ def _serve(batch: Batch, mask: int, extra: float, targets: int, active: int) -> 
         bit = mask & -mask
         batch.extra[bit % SLOTS] += extra
         batch.waiting[bit % SLOTS] -= targets
-        active, mask = (active if batch.waiting[bit % SLOTS] else active & ~bit), mask ^ bit
+        active, mask = active & ~_only_if(batch.waiting[bit % SLOTS] == 0, bit), mask ^ bit
     return active
 
 
