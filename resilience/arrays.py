@@ -12,6 +12,7 @@ Ints = NDArray[np.int32]
 Longs = NDArray[np.int64]
 Places = NDArray[np.uint32]
 """Positions that are never -1. Numba checks every signed index for a count from the end, which a tight loop feels."""
+unsigned = np.uint32
 
 Index = int | np.int32 | np.uint32 | np.int64
 """A position, as a loop counts it or as an array holds it."""

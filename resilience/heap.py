@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from resilience.arrays import Floats, Index, Ints
+from resilience.arrays import Floats, Index, Ints, unsigned
 from resilience.jit import helper
 
 
@@ -29,9 +29,9 @@ def new_heap(capacity: int) -> Heap:
 def push(heap: Heap, size: int, key: float, item: Index) -> int:
     """Add an entry and return the new size."""
     heap.keys[size + 4] = np.inf
-    slot = size
+    slot = unsigned(size)
     while slot > 0:
-        parent = (slot - 1) >> 2
+        parent = unsigned((slot - 1) >> 2)
         if heap.keys[parent] <= key:
             break
         heap.keys[slot], heap.items[slot] = heap.keys[parent], heap.items[parent]
@@ -47,17 +47,17 @@ def pop(heap: Heap, size: int) -> int:
     size -= 1
     key, item = keys[size], items[size]
     keys[size] = np.inf
-    slot, child = 0, 1
+    slot, child = unsigned(0), unsigned(1)
     while child < size:
         left = child + (1 if keys[child + 1] < keys[child] else 0)
         right = child + (3 if keys[child + 3] < keys[child + 2] else 2)
         left_key, right_key = min(keys[child], keys[child + 1]), min(keys[child + 2], keys[child + 3])
-        least = left + (right - left) * (1 if right_key < left_key else 0)
+        least = unsigned(left + (right - left) * (1 if right_key < left_key else 0))
         least_key = min(left_key, right_key)
         if least_key >= key:
             break
         keys[slot], items[slot] = least_key, items[least]
-        slot, child = least, 4 * least + 1
+        slot, child = least, unsigned(4 * least + 1)
     if size > 0:
         keys[slot], items[slot] = key, item
     return size

@@ -6,7 +6,7 @@ search walks straight through those. Each chain of them is walked at most once f
 
 import numpy as np
 
-from resilience.arrays import Ints
+from resilience.arrays import Ints, unsigned
 from resilience.heap import Heap, new_heap, pop, push
 from resilience.jit import kernel
 from resilience.network import Graph, GraphClass, Tree
@@ -69,17 +69,17 @@ def _settle(graph: Graph, onward: Ints, root: int, tree: Tree, heap: Heap) -> No
     distances, predecessor = tree
     size = push(heap, 0, 0.0, root)
     while size:
-        settled, node = heap.keys[0], heap.items[0]
+        settled, node = heap.keys[0], unsigned(heap.items[0])
         size = pop(heap, size)
         if settled > distances[node]:
             continue
         for first_arc in range(graph.first_out[node], graph.first_out[node + 1]):
-            arc, distance = first_arc, settled
-            while arc >= 0:
-                head, distance = graph.head[arc], distance + graph.weight[arc]
+            step, distance = first_arc, settled
+            while step >= 0:
+                arc = unsigned(step)
+                head, distance = unsigned(graph.head[arc]), distance + graph.weight[arc]
                 if distance >= distances[head]:
                     break
-                distances[head], predecessor[head] = distance, arc
-                arc = onward[arc]
-                if arc == JUNCTION:
+                distances[head], predecessor[head], step = distance, arc, onward[arc]
+                if step == JUNCTION:
                     size = push(heap, size, distance, head)

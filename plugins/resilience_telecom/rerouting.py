@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from resilience.arrays import NONE, Bools, Floats, Index, Ints, ints
+from resilience.arrays import NONE, Bools, Floats, Index, Ints, ints, unsigned
 from resilience.heap import Heap, clear, new_heap, pop, push
 from resilience.jit import helper, kernel
 from resilience.network import Failures, Graph, Network
@@ -189,16 +189,21 @@ def _push_change(net: Topology, old: _Towards, work: Scratch, touched: int, chan
         change, work.change[node], work.queued[node] = work.change[node], 0.0, False
         hops = old.hops[old.first_hop[node] : old.first_hop[node + 1]]
         if work.left[node] != UNTOUCHED:
-            change, hops = change + old.flows[node], work.new_hops[: _find_new_hops(net, work, node)]
+            change, hops = change + old.flows[node], work.new_hops[: _find_new_hops(net, work, node, hops)]
         if abs(change) > CANCELLED * old.flows[node]:
             size = _send(net.graph, hops, change, work, size, changes)
 
 
 @helper
-def _find_new_hops(net: Topology, work: Scratch, node: Index) -> int:
-    graph, count = net.graph, 0
-    for arc in range(graph.first_out[node], graph.first_out[node + 1]):
-        if is_next_hop(work.distances[node], graph.weight[arc], work.distances[graph.head[arc]], net.rounding):
+def _find_new_hops(net: Topology, work: Scratch, node: Index, old_hops: Ints) -> int:
+    """A node that keeps any next hop gains none."""
+    graph, count, kept = net.graph, 0, work.left[node] > 0
+    first = graph.first_out[node]
+    for at in range(len(old_hops) if kept else graph.first_out[node + 1] - first):
+        arc = unsigned(old_hops[at] if kept else first + at)
+        if is_next_hop(
+            work.distances[node], graph.weight[arc], work.distances[unsigned(graph.head[arc])], net.rounding
+        ):
             work.new_hops[count] = arc
             count += 0 if work.closed[graph.label[arc] >> 1] else 1
     return count

@@ -35,7 +35,7 @@ def refuse_free_links(network: Network) -> None:
 @helper
 def is_next_hop(distance: float, weight: float, onward: float, rounding: float) -> bool:
     """Whether an arc starts a shortest route from a node at `distance` to one at `onward`."""
-    return onward < distance < np.inf and onward + weight <= distance + rounding * distance
+    return (onward < distance) & (distance < np.inf) & (onward + weight <= distance * (1 + rounding))
 
 
 class Forwarding(NamedTuple):

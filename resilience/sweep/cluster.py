@@ -120,7 +120,9 @@ def connected(scheduler: Any) -> Iterator[Cluster | None]:
         cause = str(error)[:150] or type(error).__name__
         raise InputError(f"No Dask scheduler answers at {scheduler!r} ({cause}). Check the address.") from None
     # When the scheduler goes away, this client logs tracebacks as it tries to get it back.
-    chatter = [logging.getLogger(name) for name in ("distributed", "tornado", "asyncio")]
+    chatter = [
+        logging.getLogger(name) for name in ("distributed", "distributed.client", "tornado.application", "asyncio")
+    ]
     levels = [logger.level for logger in chatter]
     try:
         for logger in chatter:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from resilience.arrays import NONE, Bools, Floats, Index, Ints, Longs, Places, ints, places
+from resilience.arrays import NONE, Bools, Floats, Index, Ints, Longs, Places, ints, places, unsigned
 from resilience.heap import Heap, clear, new_heap, pop, push
 from resilience.jit import helper, kernel
 from resilience.network import Graph, Tree
@@ -188,7 +188,7 @@ def _take(
     order: Preorder, side: SideArcs, work: Scratch, first: Index, mask: int, cost: float, size: int, active: int
 ) -> tuple[int, int]:
     """Serve what is open of the subtree of `first`. Returns the heap's size, and the failures that still wait."""
-    place, stop, alike, volume, targets = np.uint32(first), order.stop[first], mask, 0.0, 0
+    place, stop, alike, volume, targets = unsigned(first), order.stop[first], mask, 0.0, 0
     while place < stop:
         own, end = mask & work.open[place], order.stop[place]
         if not own:
@@ -209,7 +209,7 @@ def _take(
             wanted = _only_if(outside(head, first, stop), own & work.open[head] & ~_covered(work, head, onward))
             if wanted:
                 size = _offer(work, size, head, wanted, onward)
-        place = np.uint32(place + 1)
+        place = unsigned(place + 1)
     return size, _serve(work.batch, alike, cost * volume, targets, active)
 
 
@@ -225,5 +225,5 @@ def _serve(batch: Batch, mask: int, extra: float, targets: int, active: int) -> 
 
 @helper
 def _drop(masks: Longs, first: Index, stop: Index, bits: int) -> None:
-    for at in range(np.uint32(first), np.uint32(stop)):  # Unsigned, so that it compiles to vector instructions.
+    for at in range(unsigned(first), unsigned(stop)):  # Unsigned, so that it compiles to vector instructions.
         masks[at] &= ~bits
