@@ -77,10 +77,12 @@ def _lines(source: Source, body: str, problem_line: int, letter: str, columns: l
     start = comments.end() if comments else 0
     line, body = problem_line + 1 + body.count("\n", 0, start), body[start:]
     blank = Table({}, 0, str(source.path))
-    lines = body.count("\n") + (not body.endswith("\n"))
-    if "c" not in body and (not letter or ("\n" + body).count(f"\n{letter} ") == lines == body.count(letter)):
-        return table_of_text(columns, body.replace(letter, " ") if letter else body, " ", line, blank)
-
+    if "c" not in body and not letter:
+        return table_of_text(columns, body, " ", line, blank)
+    if "c" not in body and body.startswith(f"{letter} "):
+        bare = body[2:].replace(f"\n{letter} ", "\n")
+        if letter not in bare and len(body) - len(bare) == 2 * (bare.count("\n") + (not bare.endswith("\n"))):
+            return table_of_text(columns, bare, " ", line, blank)
     rows = [row for row in split_rows(body, " ", source.path, line) if not row[1][0].startswith("c")]
     for line, cells in rows:
         if letter and (cells.pop(0) != letter or not cells):

@@ -4,11 +4,12 @@ import csv
 import re
 import warnings
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from io import BytesIO, StringIO
-from itertools import chain, islice
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -78,27 +79,36 @@ def table_of_text(header: list[str], text: str, separator: str, first_line: int,
     """`table_of_rows` for rows still in one text."""
     if len(text) >= QUICK_FROM:
         with suppress(ValueError, OverflowError):  # The careful way then finds what is irregular.
-            return _quick_table(header, text.rstrip("\n").encode(), separator, first_line, blank)
+            return _quick_table(header, _one_final_newline(text).encode(), separator, first_line, blank)
     return table_of_rows(header, split_rows(text, separator, blank.file, first_line, strict=True), blank)
+
+
+def _one_final_newline(text: str) -> str:
+    return text if text.endswith("\n") and not text.endswith("\n\n") else text.rstrip("\n") + "\n"
 
 
 def _quick_table(header: list[str], data: bytes, separator: str, first_line: int, blank: Table) -> Table:
     """Let pandas parse and type the columns. Raises `ValueError` unless each line is one full row."""
 
-    def parse(**options: Any) -> Any:
-        options |= {"header": None, "na_filter": False, "skip_blank_lines": False, "skipinitialspace": True}
-        with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):  # Those are read again.
-            return pd.read_csv(BytesIO(data), sep=separator, **_EXACT_FLOATS, **options)
+    def parse(part: bytes, **options: Any) -> Any:
+        options |= {"header": None, "na_filter": False, "skip_blank_lines": False, "skipinitialspace": b" " in part}
+        return pd.read_csv(BytesIO(part), sep=separator, **_EXACT_FLOATS, **options)
 
     @cache
     def spelling(name: str) -> Array:
-        return _trimmed(parse(usecols=[header.index(name)], dtype=object).iloc[:, 0])
+        return _trimmed(parse(data, usecols=[header.index(name)], dtype=object).iloc[:, 0])
 
-    frame, codes = parse(), np.frombuffer(data, dtype=np.uint8)
-    size = int(np.count_nonzero(codes == ord("\n"))) + 1
+    cut = len(data) if b'"' in data else data.find(b"\n", len(data) // 2) + 1
+    quiet = warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning)  # Such columns are read again.
+    with quiet, ThreadPoolExecutor(2) as pool:
+        survey = pool.submit(_survey, data)
+        halves = list(pool.map(parse, filter(None, (data[:cut], data[cut:]))))
+    if len({(*half.dtypes,) for half in halves}) > 1:
+        halves = [parse(data, low_memory=False)]
+    frame, (size, integers_are_plain) = pd.concat(halves, ignore_index=True), survey.result()
     if frame.shape != (size, len(header)):
         raise ValueError("irregular rows")
-    columns, integers_are_plain = {}, _integers_are_plain(data, codes)
+    columns = {}
     for name, (_, series) in zip(header, frame.items(), strict=True):
         kind = series.dtype.kind
         if (kind == "i" and integers_are_plain) or (kind == "f" and blank.decimal == "."):
@@ -117,19 +127,23 @@ def _quick_table(header: list[str], data: bytes, separator: str, first_line: int
     return replace(blank, columns=columns, size=size, lines=np.arange(first_line, first_line + size), spelling=spelling)
 
 
-def _integers_are_plain(data: bytes, codes: Array) -> bool:
-    """Whether no field starts like `007`, `-0` or `+7`, whose spelling an integer would lose."""
+def _survey(data: bytes) -> tuple[int, bool]:
+    """The number of lines; and whether no field starts like `007`, `-0` or `+7`, whose spelling an integer loses."""
+    codes = np.frombuffer(data, dtype=np.uint8)
     zeros = np.flatnonzero(codes[:-1] == ord("0"))
     before, after = codes[np.maximum(zeros - 1, 0)], codes[zeros + 1]
     starts = ((before - np.uint8(ord("0")) > 9) & (before != ord("."))) | (zeros == 0)
     padded = (after - np.uint8(ord("0")) <= 9) | ((before == ord("-")) & (after != ord(".")))
-    return not (starts & padded).any() and b"+" not in data
+    return int(np.count_nonzero(codes[:-1] == ord("\n"))) + 1, not (starts & padded).any() and b"+" not in data
 
 
 def _trimmed(series: Any) -> Array:
-    return np.array([cell.strip(_PADDING) for cell in series.tolist()], dtype=object)
+    return np.array([cell.strip(_PADDING) for cell in np.asarray(series).tolist()], dtype=object)
 
 
 def after_line(text: str, line: int) -> str:
     """What follows the first `line` lines."""
-    return text[sum(map(len, islice(StringIO(text[: 1 << 22]), line))) :]
+    start = 0
+    for _ in range(line):
+        start = text.find("\n", start) + 1 or len(text)
+    return text[start:]

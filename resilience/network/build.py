@@ -189,13 +189,14 @@ def _link_slots(rows: LinkRows, options: ReadOptions, ends: Ints, weights: Float
 
     if rows.per_direction if options.two_way is None else options.two_way:
         single = where(second == NONE)
+        slots = first[single]
         alike = [_comparable(table.columns[name][single]) for name in map(table.find, ("length", "capacity")) if name]
-        alike.append(weights.ravel()[first[single]])
+        alike.append(weights.ravel()[slots])
         must_match = None if rows.pair_by is None else rows.pair_by[single]
-        partner = opposite_rows(ends[first[single]], ends[first[single] ^ 1], alike, must_match)
-        leads = partner > np.arange(len(single))
-        second[single[leads]] = first[single[partner[leads]]]
-        keep[single[partner[leads]]] = False
+        partner = opposite_rows(ends[slots], ends[slots ^ 1], alike, must_match)
+        leads = np.flatnonzero(partner > np.arange(len(single), dtype=np.int32))
+        follows = partner[leads]
+        second[single[leads]], keep[single[follows]] = slots[follows], False
     elif rows.one_way is None and options.directed is None and _mostly_mirrored(ends):
         table.notes.append(
             "Most rows have an opposite row, and each was read as a two-way link of its own. "
@@ -205,7 +206,8 @@ def _link_slots(rows: LinkRows, options: ReadOptions, ends: Ints, weights: Float
         lone = first[second == NONE]
         weights.ravel()[lone ^ 1] = weights.ravel()[lone]
         second[second == NONE] = lone ^ 1
-    return np.column_stack([first[keep], second[keep]]).ravel()
+    kept = slice(None) if keep.all() else np.flatnonzero(keep)
+    return np.column_stack([first[kept], second[kept]]).ravel()
 
 
 def _comparable(values: Array) -> Array:

@@ -54,7 +54,7 @@ class Layout:
         if self.positional[0] == "node":
             return any(column_key(name) in keys for name in (named.get("node", "node"), *ROLES["node"], *ROLES["x"]))
         names = _end_names(named) + [(tail[0], head[0]) for tail, head in _PLACED_ENDS]
-        return any({column_key(tail), column_key(head)} <= keys for tail, head in names)
+        return any(column_key(tail) in keys and column_key(head) in keys for tail, head in names)
 
 
 LINKS = Layout("links", ("from", "to", "weight"))

@@ -28,6 +28,12 @@ def as_text(values: Iterable[Any]) -> Array:
     """An object array of strings. A missing value is the empty string."""
     if isinstance(values, np.ndarray) and values.dtype.kind in "iu":
         return np.array(list(map(str, values.tolist())), dtype=object)
+    if (
+        isinstance(values, np.ndarray)
+        and pd.api.types.infer_dtype(values, skipna=False) == "string"
+        and values.dtype == object
+    ):
+        return values.copy()
     items = values.tolist() if isinstance(values, np.ndarray) else list(values)
     return np.array([item if type(item) is str else _spell(item) for item in items], dtype=object)
 
@@ -65,6 +71,8 @@ def without_points(keys: Array) -> Array:
 def case_twins(names: Iterable[str]) -> list[str]:
     """The names that equal another but for letter case, which is usually a slip."""
     own = list(names)
+    if (joined := "".join(own)).islower() or joined.isupper():
+        return []
     twins = pd.Index([name.casefold() for name in own], dtype=object).duplicated(keep=False)
     return [own[at] for at in np.flatnonzero(twins)]
 

@@ -1,7 +1,13 @@
+from unittest import mock
+
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import resilience
 from resilience import InputError
+from resilience.io import table_of_text
+from resilience.network import Table
 from tests.naive import INF, arcs
 
 
@@ -45,3 +51,48 @@ def test_the_reading_of_direction_codes_is_reported(write):
         ("Dir\na,b,1\n", "oneway=Dir"),
     ):
         assert note in resilience.read(write("l.csv", "from,to," + rows)).notes[0]
+
+
+CELLS = [
+    "1",
+    "2",
+    "30",
+    "007",
+    "0",
+    "-0",
+    "+7",
+    "1.10",
+    "1e3",
+    "0.1",
+    "a",
+    "NA",
+    "",
+    " b ",
+    '"c,d"',
+    "#",
+    "true",
+    "9" * 20,
+]
+
+
+@given(st.data())
+def test_the_quick_way_for_large_tables_equals_the_careful_one(data):
+    cells = st.sampled_from(data.draw(st.lists(st.sampled_from(CELLS), min_size=1, max_size=4)))
+    row = st.lists(cells, min_size=3, max_size=3) if data.draw(st.booleans()) else st.lists(cells, max_size=4)
+    text = "\n".join(map(",".join, data.draw(st.lists(row, min_size=1, max_size=8)))) + data.draw(
+        st.sampled_from(["", "\n"])
+    )
+
+    def read(quick_from):
+        with mock.patch("resilience.io.rows.QUICK_FROM", quick_from):
+            try:
+                table = table_of_text(["x", "y", "z"], text, ",", 2, Table({}, 0))
+                return (
+                    [table.text(name).tolist() for name in "xyz"],
+                    list(table.lines),
+                    str(table.numbers("z", False) + 0),
+                )
+            except InputError as error:
+                return str(error)
+
+    assert read(0) == read(10**9)
