@@ -7,7 +7,6 @@ from resilience.network.columns import (
     NODES,
     PAIRS,
     Layout,
-    demand_rows,
     describe_links,
     end_columns,
     end_places,
@@ -19,6 +18,7 @@ from resilience.network.columns import (
 )
 from resilience.network.components import bridges, mainland, open_links
 from resilience.network.demand import Demand
+from resilience.network.demand_table import demand_rows
 from resilience.network.geometry import Lines, crs_of, link_lines, parse_crs, transformed
 from resilience.network.graph import Graph, Tree, build_graph, group_by
 from resilience.network.graph_class import EXACT_INTEGERS, ROUNDING, GraphClass
