@@ -185,3 +185,18 @@ def test_a_matrix_may_have_nodes_named_like_columns_and_names_a_bad_cell(write):
     assert resilience.read_demand(write("d.csv", ",a,b,c\na,0,1,2\nb,3,0,4\nc,5,6,0\n"), net("a-b b-c")).total == 21
     with pytest.raises(InputError, match="line 3: The demand is -3"):
         resilience.read_demand(write("d.csv", ",a,b\na,0,1\nb,-3,0\n"), net("a-b"))
+
+
+@pytest.mark.parametrize("fail", ["links", "nodes"])
+def test_batches_on_a_large_tree_equal_groups_of_one(fail):
+    """Groups have a kernel of their own, which searches for one failure at a time."""
+    random, side = np.random.default_rng(0), 22
+    pairs = [(at, at + step) for at in range(side * side - side) for step in (1, side) if random.random() < 0.85]
+    links = [(str(a), str(b), random.integers(4), random.choice([None, 0, 1, 2, 3])) for a, b in pairs]
+    network = Case(links).network()
+    names = network.link_ids if fail == "links" else network.node_names
+    groups, key = {name: {fail: name} for name in names}, fail.removesuffix("s")
+    single = analyze("rank", network, fail=fail, sample=40).table.set_index(key)
+    grouped = analyze("rank", network, fail="groups", groups=groups, sample=40).table.set_index("group")
+    for column in {"flow", "extra_cost", "unserved", "own_demand"} & {*single}:
+        np.testing.assert_allclose(single[column], grouped.loc[single.index, column])
