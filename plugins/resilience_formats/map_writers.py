@@ -12,7 +12,7 @@ import numpy as np
 
 from resilience.arrays import NONE, Array, Floats
 from resilience.errors import InputError, require
-from resilience.network import Network, crs_of, link_lines, transformed
+from resilience.network import LONGITUDE_LATITUDE, Network, crs_of, link_lines, transformed
 from resilience.plugin import Writer
 from resilience.scenario import Keys, Result, Run, against, keys_of, records
 from resilience_formats.data_writers import one_table
@@ -60,7 +60,7 @@ class GeoJsonWriter(Writer):
         if keys is None or result.network is None:
             raise InputError("This table has no links or nodes to draw. Choose another with --table, or write CSV.")
         shapes, kind = (
-            _shapes(result.network, frame, keys, "EPSG:4326"),
+            _shapes(result.network, frame, keys, LONGITUDE_LATITUDE),
             "Point" if keys.kind == "nodes" else "LineString",
         )
         for name, column in list(frame.items()):

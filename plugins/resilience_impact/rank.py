@@ -9,7 +9,7 @@ from pydantic import Field
 from resilience.arrays import Floats
 from resilience.network import Failures
 from resilience.plugin import Analysis
-from resilience.scenario import Figure, GroupingOptions, Result, SearchOptions, Study, show_ranking
+from resilience.scenario import Figure, GroupingOptions, Result, SearchOptions, Study, ranking_table, show_ranking
 from resilience.sweep import MEASURES, Candidates, ImpactSweep, Part, ranked
 from resilience.words import count, number
 
@@ -53,8 +53,7 @@ class Rank(Analysis[RankOptions]):
         if options.sample:
             errors = _standard_errors(found, sweep.size, len(demand.origins))
             columns |= {f"{name}_error": error for name, error in zip(measures, errors.T, strict=False)}
-        order = ranked(candidates.positions, columns)
-        table = pd.DataFrame(candidates.columns(order) | {name: values[order] for name, values in columns.items()})
+        table, order, worst = ranking_table(candidates, columns)
 
         summary: dict[str, Figure] = {
             "demand": scale * found["routed"].sum(),
@@ -62,7 +61,6 @@ class Rank(Analysis[RankOptions]):
         }
         summary |= {"unroutable": scale * found["unroutable"].sum(), "within_zone": demand.within_zone}
         summary |= {"failures": len(order), "cut_off": int((table["unserved"] > 0).sum())}
-        worst = {name: order[table[name].argmax()] for name in MEASURES[:-1] if (table[name] > 0).any()}
         for name in MEASURES[:-1]:
             summary[name] = columns[name][worst[name]] if name in worst else 0.0
             summary[f"worst_by_{name}"] = candidates.names(np.array([worst[name]]))[0] if name in worst else None

@@ -28,6 +28,11 @@ class Base:
     source: Any
     note: str
 
+    @property
+    def follows(self) -> bool:
+        """Whether the network is too large to read whole, so that maps zoom in on routes."""
+        return self.network.link_count > 1500
+
     @classmethod
     def of(cls, network: Network, listings: list[Listing]) -> "Base | None":
         if (sheet := sheet_of(network)) is None:
@@ -202,9 +207,7 @@ class Map:
         routed = [
             link for route in {(*mark.get("path", ()), *mark.get("detour", ())) for mark in marks} for link in route
         ]
-        points = (
-            sheet.points_of(np.array(routed)) if routed and self.base.network.link_count > 1500 else sheet.lines.points
-        )
+        points = sheet.points_of(np.array(routed)) if routed and self.base.follows else sheet.lines.points
         low, high = points.min(axis=0), points.max(axis=0)
         corners = np.column_stack([low, high]) + np.array([-1, 1]) * max(1, (high - low).max() * 0.02)
         source = models.ColumnDataSource(dict(zip("xy", corners.tolist(), strict=True)), name=f"{self.name}-frame")

@@ -98,7 +98,7 @@ def _data(listings: list[list[Listing]], maps: list[Map | None]) -> dict[str, An
                 for node in (*mark.get("nodes", ()), *mark.get("crossed", ()))
             }
             section |= {"map": drawn.name, "sheet": list(sheets).index(id(drawn.base))}
-            section["follow"] = drawn.base.network.link_count > 1500
+            section["follow"] = drawn.base.follows
         sections.append(section)
     return {"sections": sections, "sheets": list(sheets.values()), "tiles": TILES + "/{Z}/{X}/{Y}.png"}
 

@@ -22,9 +22,10 @@ from resilience.scenario import (
     Result,
     Study,
     View,
+    ranking_table,
     show_ranking,
 )
-from resilience.sweep import MEASURES, Candidates, ImpactSweep, ranked
+from resilience.sweep import MEASURES, Candidates, ImpactSweep
 from resilience.words import count, number
 from resilience_road.facilities import find_facilities, find_population, rooted
 
@@ -204,15 +205,13 @@ class _Job:
         sweep = ImpactSweep(study.searcher(self.options, self.network), demand, failing, kind == "nodes")
         totals = study.runner.run(sweep)["totals"]
         columns = dict(zip(MEASURES if totals[:, -1].any() else MEASURES[:-1], totals.T, strict=False))
-        order = ranked(candidates.positions, columns)
-        table = pd.DataFrame(candidates.columns(order) | {name: values[order] for name, values in columns.items()})
+        table, order, worst = ranking_table(candidates, columns)
         summary: dict[str, Figure] = {"unserved": 0.0, "extra_cost": 0.0}
         findings = []
         for name, effect in (("unserved", "cuts off the most"), ("extra_cost", "adds the most in detours")):
-            if (table[name] > 0).any():
-                worst = order[table[name].argmax()]
-                most = float(columns[name][worst])
-                summary |= {name: most, f"worst_by_{name}": candidates.names(np.array([worst]))[0]}
+            if name in worst:
+                most = float(columns[name][worst[name]])
+                summary |= {name: most, f"worst_by_{name}": candidates.names(np.array([worst[name]]))[0]}
                 size = self.who(most) if name == "unserved" else f"{study.network.amount(most)} in all"
-                findings.append(f"Losing {candidates.describe(worst)} {effect}: {size}.")
+                findings.append(f"Losing {candidates.describe(worst[name])} {effect}: {size}.")
         return show_ranking(Result({"access": table}, summary, findings), candidates, order)

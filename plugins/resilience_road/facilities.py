@@ -28,8 +28,9 @@ def find_facilities(study: Study, given: list[Path | str], where: Mapping[str, l
             found[node] = network.nodes[node]
             continue
         nodes, column = study.places(table), table.find("name")
+        names = table.text(column) if column else np.full(table.size, "", dtype=object)
         for row, node in enumerate(nodes.tolist()):
-            found[node] = (table.text(column)[row] if column else "") or found.get(node) or network.nodes[node]
+            found[node] = names[row] or found.get(node) or network.nodes[node]
     return found
 
 

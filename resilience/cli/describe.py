@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from resilience.errors import InputError
-from resilience.network import GraphClass, Network, as_igraph, bridges, open_links
+from resilience.network import GraphClass, Network, as_igraph, bridges, component_numbers
 from resilience.plugin import POLICIES, Policy, choose_backend, registry
 from resilience.scenario import Figure, Result, Study
 from resilience.words import count, listing
@@ -14,9 +14,7 @@ from resilience.words import count, listing
 
 def describe_network(study: Study) -> Result:
     network = study.network
-    links, lone = open_links(network), bridges(network)
-    shape = as_igraph(network.node_count, network.tails[links], network.heads[links], directed=False)
-    pieces = shape.connected_components().sizes()
+    lone, pieces = bridges(network), np.bincount(component_numbers(network)).tolist()
     facts = {fact: bool(getattr(network.graph_class, fact)) for fact in GraphClass.FACTS}
     summary: dict[str, Figure] = {"nodes": network.node_count, "links": network.link_count, "arcs": len(network.arcs)}
     summary |= {"zones": int(network.zones.sum()), "no_transit": int(network.no_transit.sum())}

@@ -85,7 +85,7 @@ def read_gml(source: Source) -> GraphFile:
     mended = _ITEM.sub(mender, source.text)
     if len(mender.starts["graph"]) != 1:
         raise InputError(f"It holds {len(mender.starts['graph'])} graphs. Save one graph as GML.", source.path)
-    graph, _ = through_igraph("Read_GML", mended, source.path)
+    graph = through_igraph("Read_GML", mended, source.path)
     if graph.vcount() != len(mender.declared):
         raise InputError("A node has no id. Give each node one.", source.path)
     names = [name for name, _ in mender.keys]

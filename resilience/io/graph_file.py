@@ -56,21 +56,19 @@ class GraphFile:
         return rows
 
 
-def through_igraph(reader: str, text: str, file: object) -> tuple[Any, list[str]]:
-    """The graph, and igraph's warnings. igraph reads only real files, so the mended text goes to a nameless one."""
+def through_igraph(reader: str, text: str, file: object) -> Any:
+    """The graph. igraph reads only real files, so the mended text goes to a nameless one."""
     import igraph
 
-    with tempfile.TemporaryFile() as stream, warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
+    with tempfile.TemporaryFile() as stream, warnings.catch_warnings(action="ignore"):
         stream.write(text.encode())
         stream.seek(0)
         try:
-            graph = getattr(igraph.Graph, reader)(stream)
+            return getattr(igraph.Graph, reader)(stream)
         except (igraph.InternalError, NotImplementedError, ValueError, OverflowError) as error:
             cause = _plain(str(error))
             line = re.search(r"line (\d+)", cause)
             raise InputError(f"{cause}. Check that the file is whole.", file, int(line[1]) if line else None) from None
-    return graph, [_plain(str(warning.message)) for warning in caught]
 
 
 def _plain(message: str) -> str:

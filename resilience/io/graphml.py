@@ -34,7 +34,7 @@ def read_graphml(source: Source) -> GraphFile:
     edges, nodes = (list(re.finditer(rf"<{tag}(?=[\s>/]){_ATTRIBUTES}", text)) for tag in ("edge", "node"))
     keys: list[str] = []
     try:
-        graph, _ = through_igraph("Read_GraphML", _mended(text, keys), file)
+        graph = through_igraph("Read_GraphML", _mended(text, keys), file)
         ids = _ids(graph.vs) if graph.vcount() else as_text([])
     except InputError:
         parse_xml(text, file)  # It names the line.

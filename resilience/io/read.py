@@ -84,7 +84,8 @@ def read_demand(path: PathLike, network: Network, *, both_ways: bool = False, **
     if hasattr(path, "columns"):
         frame: Any = path
         rows = demand_rows(Table.of(dict(frame.items()), len(frame)), validated(ReadOptions, options).columns)
-        return Demand.from_rows(rows, network).both_ways() if both_ways else Demand.from_rows(rows, network)
+        demand = Demand.from_rows(rows, network)
+        return demand.both_ways() if both_ways else demand
     if path == "uniform":
         return Demand.uniform(network)
     checked = validated(ReadOptions, options)

@@ -16,7 +16,7 @@ from resilience.network.columns import (
     role_column,
     row_places,
 )
-from resilience.network.components import bridges, mainland, open_links
+from resilience.network.components import bridges, component_numbers, mainland, open_links
 from resilience.network.demand import Demand
 from resilience.network.demand_table import demand_rows
 from resilience.network.geometry import Lines, crs_of, link_lines, parse_crs, transformed
@@ -82,6 +82,7 @@ __all__ = [
     "case_twins",
     "column_groups",
     "column_unit",
+    "component_numbers",
     "crs_of",
     "demand_rows",
     "describe_links",

@@ -1,5 +1,7 @@
 """Which parts of a network hang together."""
 
+from typing import Any
+
 import numpy as np
 
 from resilience.arrays import Array, Bools
@@ -11,11 +13,19 @@ def open_links(network: Network) -> Array:
     return np.flatnonzero(np.isfinite(network.weights).reshape(-1, 2).any(axis=1))
 
 
+def _undirected(network: Network, links: Array) -> Any:
+    return as_igraph(network.node_count, network.tails[links], network.heads[links], directed=False)
+
+
+def component_numbers(network: Network) -> Array:
+    """By node, the component that open links put it in, whatever the directions."""
+    return np.array(_undirected(network, open_links(network)).connected_components().membership)
+
+
 def bridges(network: Network) -> Array:
     """The links whose loss splits a component, whatever the directions."""
     links = open_links(network)
-    shape = as_igraph(network.node_count, network.tails[links], network.heads[links], directed=False)
-    return np.sort(links[shape.bridges()])
+    return np.sort(links[_undirected(network, links).bridges()])
 
 
 def mainland(network: Network, within: Bools | None = None, strong: bool | None = None) -> tuple[Bools, bool]:

@@ -30,8 +30,8 @@ def as_text(values: Iterable[Any]) -> Array:
         return np.array(list(map(str, values.tolist())), dtype=object)
     if (
         isinstance(values, np.ndarray)
-        and pd.api.types.infer_dtype(values, skipna=False) == "string"
         and values.dtype == object
+        and pd.api.types.infer_dtype(values, skipna=False) == "string"
     ):
         return values.copy()
     items = values.tolist() if isinstance(values, np.ndarray) else list(values)

@@ -10,12 +10,11 @@ import numpy as np
 from resilience.arrays import NONE, Floats, Ints, Longs
 from resilience.errors import InputError
 from resilience.jit import kernel
-from resilience.network.components import open_links
+from resilience.network.components import component_numbers, open_links
 from resilience.network.geometry import crs_of, link_lines, transformed
 from resilience.network.names import as_text
 from resilience.network.network import Network
 from resilience.network.places import EARTH_RADIUS_KM, great_circle_km
-from resilience.network.structure import as_igraph
 from resilience.network.table import Table
 from resilience.words import count, number
 
@@ -87,7 +86,7 @@ def snap(network: Network, points: Floats, error: Callable[[int, str], InputErro
     places, tails, heads = transformed(network.coordinates, crs), network.tails[links], network.heads[links]
     nodes = np.union1d(tails, heads)
     nodes = nodes[np.isfinite(places[nodes]).all(axis=1)]
-    component = np.array(as_igraph(network.node_count, tails, heads, directed=False).connected_components().membership)
+    component = component_numbers(network)
     sizes = np.bincount(component)
     nodes = nodes[sizes[component[nodes]] >= min(FRAGMENT_NODES, sizes.max() / 100)]
     if not len(nodes):

@@ -15,7 +15,7 @@ from resilience.scenario.options import (
     SearchOptions,
 )
 from resilience.scenario.outages import Outage, OutageOptions
-from resilience.scenario.rankings import show_ranking
+from resilience.scenario.rankings import ranking_table, show_ranking
 from resilience.scenario.result import Figure, Result, Run, cell_text, headline_rows
 from resilience.scenario.running import analyze, run
 from resilience.scenario.saved import load_results, records, to_json
@@ -51,6 +51,7 @@ __all__ = [
     "headline_rows",
     "keys_of",
     "load_results",
+    "ranking_table",
     "records",
     "run",
     "show_ranking",

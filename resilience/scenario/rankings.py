@@ -3,11 +3,19 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from resilience.arrays import Array
 from resilience.scenario.result import Result
 from resilience.scenario.views import Chart, Trace, View
-from resilience.sweep import Candidates
+from resilience.sweep import MEASURES, Candidates, ranked
+
+
+def ranking_table(candidates: Candidates, columns: dict[str, Array]) -> tuple[pd.DataFrame, Array, dict[str, int]]:
+    """The table, worst first; the candidate in each row; and by measure, the worst candidate, if one is above 0."""
+    order = ranked(candidates.positions, columns)
+    table = pd.DataFrame(candidates.columns(order) | {name: values[order] for name, values in columns.items()})
+    return table, order, {name: order[table[name].argmax()] for name in MEASURES[:-1] if (table[name] > 0).any()}
 
 
 def show_ranking(result: Result, candidates: Candidates, order: Array) -> Result:
