@@ -65,7 +65,7 @@ class Access(Analysis[AccessOptions]):
         "facilities": "How many nodes have a facility.",
         "population": "The people with access when nothing has failed. Without a population, each node counts 1.",
         "unroutable": "The people with no access to begin with.",
-        "mean_before": "Their mean cost with nothing failed.",
+        "mean_before": "The mean cost with nothing failed, for those with access.",
         "mean_after": "The mean cost in the outage, for those who keep access.",
         "unserved": "The people who are cut off: by the outage, or by the worst failure.",
         "past_limit": "The people whom the outage pushes past the limit without cutting them off.",
