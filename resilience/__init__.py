@@ -9,15 +9,17 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from resilience import moved
 from resilience.errors import InputError
+from resilience.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from resilience.analysis import Result, Run, analyze, load_results
     from resilience.io.read import read, read_demand
     from resilience.network import Demand, Network, Route
     from resilience.replacement import ConciseMatrix, replacement_paths, row_minima, shortest_path_tree
-    from resilience.scenario import Result, Run, analyze, load_results, run
+    from resilience.scenario import run
 
-__version__ = "0.1.0"
 
 __all__ = [
     "ConciseMatrix",
@@ -37,11 +39,13 @@ __all__ = [
     "shortest_path_tree",
 ]
 
+moved.install()
+
 
 def __getattr__(name: str) -> object:
     """Import numba and pandas on first use, so that `import resilience` is instant."""
     if name in __all__:
-        for module in ("network", "replacement", "io.read", "scenario"):
+        for module in ("network", "replacement", "io.read", "analysis", "scenario"):
             if found := vars(import_module(f"resilience.{module}")).get(name):
                 return found
     raise AttributeError(f"module 'resilience' has no attribute {name!r}")

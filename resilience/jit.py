@@ -14,6 +14,7 @@ from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -39,6 +40,12 @@ def helper(function: F) -> F:
     """Compile a small function that only kernels call, to be inlined into them."""
     _compiled_modules.add(function.__module__)
     return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def anywhere(function: F) -> F:
+    """Leave a small function as it is for Python, and let kernels inline it too."""
+    _compiled_modules.add(function.__module__)
+    return cast(F, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
 @cache

@@ -7,7 +7,7 @@ from resilience.plugin import Analysis, hookimpl
 
 @hookimpl
 def resilience_analyses() -> list[Analysis[Any]]:
-    from resilience_impact.availability import Availability
+    from resilience_impact.availability.analysis import Availability
     from resilience_impact.bypass import Bypass
     from resilience_impact.compare import Compare
     from resilience_impact.detours import Detours

@@ -5,10 +5,11 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
+from resilience.analysis import Chart, Figure, Result, SearchOptions, Study, View, amount_text, headline_rows, titled
 from resilience.arrays import NONE, Floats
-from resilience.network import Network, bridges
+from resilience.labels import describe_arc, link_columns
+from resilience.network import BACKWARD, FORWARD, Network, bridges, by_arc, by_link, is_backward, link_of
 from resilience.plugin import Analysis
-from resilience.scenario import Chart, Figure, Result, SearchOptions, Study, View, headline_rows
 from resilience.words import count
 from resilience_impact.bypass_search import BypassSweep
 
@@ -31,29 +32,29 @@ class Bypass(Analysis[SearchOptions]):
 
     def run(self, study: Study, options: SearchOptions) -> Result:
         network = study.network
-        by_arc = _distances(study, options)
-        alike = np.isclose(by_arc[::2], by_arc[1::2], rtol=network.graph_class.rounding, atol=0)
-        alike &= (network.weights[::2] == network.weights[1::2]) & (network.arc_slots[1::2] != NONE)
-        arcs = network.arcs[(network.arcs & 1 == 0) | ~alike[network.arcs >> 1]]
-        weights, distances = network.weights[arcs], by_arc[arcs]
+        around = _distances(study, options)
+        alike = np.isclose(around[FORWARD], around[BACKWARD], rtol=network.graph_class.rounding, atol=0)
+        alike &= (network.weights[FORWARD] == network.weights[BACKWARD]) & (network.arc_slots[BACKWARD] != NONE)
+        arcs = network.arcs[~is_backward(network.arcs) | ~alike[link_of(network.arcs)]]
+        weights, distances = network.weights[arcs], around[arcs]
         extra = distances - np.where(weights < np.inf, weights, np.nan)
-        columns = {"weight": weights, "distance": distances, "extra": extra, "both_ways": alike[arcs >> 1]}
+        columns = {"weight": weights, "distance": distances, "extra": extra, "both_ways": alike[link_of(arcs)]}
 
-        finite, cuts = np.where(np.isfinite(extra), extra, -np.inf), len(np.unique(arcs[extra == np.inf] >> 1))
+        finite, cuts = np.where(np.isfinite(extra), extra, -np.inf), len(np.unique(link_of(arcs[extra == np.inf])))
         worst, largest = int(finite.argmax()), finite.max() if np.isfinite(extra).any() else None
         summary: dict[str, Figure] = {"links": network.link_count, "cut_off": cuts, "worst_finite_extra": largest}
         summary["worst_extra"] = np.inf if cuts else largest
         findings = [f"Of {count(network.link_count, 'link')}, {cuts:,} {'has' if cuts == 1 else 'have'} no bypass."]
         findings = findings if cuts else ["Every link has a bypass."]
         if largest is not None:
-            summary["worst_failure"] = network.links[arcs[worst] >> 1]
+            summary["worst_failure"] = network.links[link_of(arcs[worst])]
             findings.append(
-                f"The worst bypass is round {network.describe_arc(arcs[worst])}: "
-                f"{network.amount(distances[worst])} instead of {network.amount(weights[worst])}."
+                f"The worst bypass is round {describe_arc(network, arcs[worst])}: "
+                f"{amount_text(network, distances[worst])} instead of {amount_text(network, weights[worst])}."
             )
-        table = pd.DataFrame(network.link_columns(arcs) | columns)
-        view = View("bypass", "extra", network.titled("The bypass adds"), alarm_label="No bypass", worst_first=True)
-        chart = Chart("bypass", network.titled("What the worst bypasses add"), ["extra"])
+        table = pd.DataFrame(link_columns(network, arcs) | columns)
+        view = View("bypass", "extra", titled(network, "The bypass adds"), alarm_label="No bypass", worst_first=True)
+        chart = Chart("bypass", titled(network, "What the worst bypasses add"), ["extra"])
         return Result(
             {"bypass": table}, summary, findings, headline_rows=headline_rows(extra), views=[view], chart=chart
         )
@@ -62,12 +63,12 @@ class Bypass(Analysis[SearchOptions]):
 def _distances(study: Study, options: SearchOptions) -> Floats:
     """By arc. Loops and bridges need no search, nor does the way back in an undirected network."""
     network = study.network
-    distances = np.where(np.repeat(network.tails == network.heads, 2), 0.0, np.nan)
-    distances.reshape(-1, 2)[bridges(network)] = np.inf
-    arcs = network.arcs[np.isnan(distances[network.arcs]) & ((network.arcs & 1 == 0) | (not network.undirected))]
+    distances = np.where(by_arc(network.tails == network.heads), 0.0, np.nan)
+    by_link(distances)[bridges(network)] = np.inf
+    arcs = network.arcs[np.isnan(distances[network.arcs]) & (~is_backward(network.arcs) | (not network.undirected))]
     searched, shift = _without_negative_weights(study, options)
     distances[arcs] = study.runner.run(BypassSweep(searched, arcs))["distance"] - shift[arcs]
-    return np.repeat(distances[::2], 2) if network.undirected else distances
+    return by_arc(distances[FORWARD]) if network.undirected else distances
 
 
 def _without_negative_weights(study: Study, options: SearchOptions) -> tuple[Network, Floats]:

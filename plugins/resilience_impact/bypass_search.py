@@ -8,7 +8,7 @@ import numpy as np
 from resilience.arrays import Floats, Index, Ints, ints
 from resilience.heap import Heap, clear, new_heap, pop, push
 from resilience.jit import helper, kernel
-from resilience.network import Graph, Network
+from resilience.network import Graph, Network, link_of
 from resilience.sweep import Part, Sweep
 
 
@@ -39,7 +39,7 @@ class BypassSweep(Sweep):
             for graph in (network.graph, network.reverse_graph)
         )
         (tails, heads), distances = network.arc_ends(arcs), np.empty(len(arcs))
-        _bypass_each(ahead, behind, network.starts[tails], heads, arcs >> 1, distances)
+        _bypass_each(ahead, behind, network.starts[tails], heads, link_of(arcs), distances)
         return {"distance": distances}
 
 
@@ -49,7 +49,7 @@ def _bypass_each(ahead: _Front, behind: _Front, sources: Ints, targets: Ints, li
         ahead_size, behind_size = _start(ahead, sources[stamp], stamp), _start(behind, targets[stamp], stamp)
         best, turn = np.inf, 0
         while ahead.heap.keys[0] + behind.heap.keys[0] < best:
-            if turn & 1:  # Taking turns bounds the work by twice the smaller side of a dead end.
+            if turn % 2:  # Taking turns bounds the work by twice the smaller side of a dead end.
                 behind_size, best = _advance(behind, ahead, behind_size, links[stamp], stamp, best)
             else:
                 ahead_size, best = _advance(ahead, behind, ahead_size, links[stamp], stamp, best)
@@ -71,7 +71,7 @@ def _advance(front: _Front, other: _Front, size: int, link: Index, stamp: int, b
         return size, best
     for arc in range(graph.first_out[node], graph.first_out[node + 1]):
         head, distance = graph.head[arc], settled + graph.weight[arc]
-        if graph.label[arc] >> 1 != link and (front.stamps[head] != stamp or distance < front.distances[head]):
+        if link_of(graph.label[arc]) != link and (front.stamps[head] != stamp or distance < front.distances[head]):
             front.distances[head], front.stamps[head] = distance, stamp
             size = push(front.heap, size, distance, head)
             if other.stamps[head] == stamp:

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
+from resilience.analysis import Chart, Figure, PairOptions, Result, Study
 from resilience.arrays import Floats
 from resilience.network import Network, Route
 from resilience.plugin import Analysis, Backend, Strategy, registry
 from resilience.replacement import ReducedPaths, Searcher, backend_for, replacement_paths
-from resilience.scenario import Chart, Figure, PairOptions, Result, Study
 from resilience.words import count, listing, number
 
 _REPEATS = 3

@@ -1,15 +1,16 @@
 """The tables, figures and sentences of `detours`."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
 
+from resilience.analysis import Figure, Result, amount_text, describe_pair, headline_rows
 from resilience.arrays import NONE, Array, Floats, Ints
+from resilience.labels import describe_arc, describe_node, link_columns, node_columns
 from resilience.network import Network
 from resilience.replacement import has_negative_link
-from resilience.scenario import Figure, Result, headline_rows
 from resilience.words import count, listing
 
 
@@ -56,14 +57,14 @@ class DetourRows:
     def _columns(self) -> dict[str, Array]:
         network, costs = self.network, {"distance": self.distance, "extra": self.extra}
         if self.fail == "nodes":
-            return network.node_columns(network.arc_ends(self.arcs)[1]) | costs
-        first, weights = network.link_columns(self.arcs), network.weights[self.arcs]
+            return node_columns(network, network.arc_ends(self.arcs)[1]) | costs
+        first, weights = link_columns(network, self.arcs), network.weights[self.arcs]
         if self.second is None or self.alone is None:
             return {**first, "weight": weights, **costs, "vickrey_price": self.extra + weights}
         none: Array = np.array(None)
         second = {
             f"second_{key}": np.where(self.second == NONE, none, names)
-            for key, names in network.link_columns(np.maximum(self.second, 0)).items()
+            for key, names in link_columns(network, np.maximum(self.second, 0)).items()
         }
         return {**first, **second, "single_distance": self.alone, **costs}
 
@@ -83,16 +84,16 @@ class DetourRows:
     def _failure(self, row: int) -> str:
         network = self.network
         if self.fail == "nodes":
-            return network.describe_node(network.arc_ends(self.arcs[row : row + 1])[1][0])
+            return describe_node(network, network.arc_ends(self.arcs[row : row + 1])[1][0])
         if self.second is None or self.second[row] == NONE:
-            return network.describe_arc(self.arcs[row])
-        return f"{network.describe_arc(self.arcs[row])} with {network.describe_arc(self.second[row])}"
+            return describe_arc(network, self.arcs[row])
+        return f"{describe_arc(network, self.arcs[row])} with {describe_arc(network, self.second[row])}"
 
     def _between(self, pair: int) -> str:
-        return self.network.between(*self.pairs[pair])
+        return describe_pair(self.network, *self.pairs[pair])
 
     def _findings(self) -> list[str]:
-        findings, amount = self._opening(), self.network.amount
+        findings, amount = self._opening(), partial(amount_text, self.network)
         extra = np.where(self.extra < np.inf, self.extra, NONE)
         if extra.max(initial=NONE) > 0:
             row = int(extra.argmax())
@@ -125,4 +126,6 @@ class DetourRows:
             finite = count(np.isfinite(self.distance).sum(), "failure")
             return [f"A negative link makes the distance {self._between(0)} -inf. It is finite after {finite}."]
         inner = count(len(self.arcs), "inner node" if self.fail == "nodes" else "link")
-        return [f"The shortest route {self._between(0)} takes {self.network.amount(self.before[0])}, over {inner}."]
+        return [
+            f"The shortest route {self._between(0)} takes {amount_text(self.network, self.before[0])}, over {inner}."
+        ]

@@ -7,12 +7,13 @@ from typing import Annotated, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from resilience.analysis import Chart, File, Name, OneOrMore, PipelineOptions, Place, Result, Study, Trace, View, titled
 from resilience.arrays import Ints
+from resilience.building import PAIRS
 from resilience.errors import InputError
-from resilience.network import PAIRS
+from resilience.network import link_of
 from resilience.plugin import Analysis
 from resilience.replacement import NoRouteError, Searcher, has_negative_link, without_negative_links
-from resilience.scenario import Chart, File, Name, OneOrMore, PipelineOptions, Place, Result, Study, Trace, View
 from resilience.sweep import route_columns
 from resilience_impact.detour_rows import DetourRows
 from resilience_impact.pair_sweep import PairSweep, Pipeline, SecondFailureSweep
@@ -76,13 +77,13 @@ class Detours(Analysis[DetoursOptions]):
         routes = route_columns(network, found) if options.routes else {}
         result, label = (
             rows.result({key: texts[order] for key, texts in routes.items()}),
-            network.titled("Its loss adds"),
+            titled(network, "Its loss adds"),
         )
         result.views = [View("detours", "extra", label, alarm_label="Cuts the pair off", trace=_tracer(sweep, rows))]
-        result.chart = Chart("detours", network.titled("What the worst failures add"), ["extra"])
+        result.chart = Chart("detours", titled(network, "What the worst failures add"), ["extra"])
         if not options.pairs:
             result.chart = Chart(
-                "detours", network.titled("What each failure along the route adds"), ["extra"], order="table"
+                "detours", titled(network, "What each failure along the route adds"), ["extra"], order="table"
             )
         return result
 
@@ -93,13 +94,13 @@ def _tracer(sweep: PairSweep, rows: DetourRows) -> Callable[[int], Trace]:
 
     def trace(row: int) -> Trace:
         found, ends = solved(rows.pair[row]), rows.pairs[rows.pair[row]]
-        failed = [] if rows.fail == "nodes" else [rows.arcs[row] >> 1]
+        failed = [] if rows.fail == "nodes" else [link_of(rows.arcs[row])]
         if rows.second is None:
             arcs = found.route_arcs(row - int(np.searchsorted(rows.pair, rows.pair[row])))
-            return Trace(found.arcs >> 1, failed, [] if arcs is None else arcs >> 1, ends)
-        failed += [rows.second[row] >> 1] if rows.second[row] >= 0 else []
+            return Trace(link_of(found.arcs), failed, [] if arcs is None else link_of(arcs), ends)
+        failed += [link_of(rows.second[row])] if rows.second[row] >= 0 else []
         searcher = Searcher(rows.network.without(failed), sweep.pipeline.backend)
-        return Trace(found.arcs >> 1, failed, searcher.links_to(searcher.tree_from(ends[0]), ends[1]), ends)
+        return Trace(link_of(found.arcs), failed, searcher.links_to(searcher.tree_from(ends[0]), ends[1]), ends)
 
     return trace
 
@@ -115,7 +116,7 @@ def _sweep(study: Study, options: DetoursOptions) -> PairSweep:
     steps = options.path[0].split(" > ") if len(options.path) == 1 else options.path
     path = [network.nodes[study.node(step)] for step in steps] or None
     fail: Literal["links", "nodes"] = "nodes" if options.fail == "nodes" else "links"
-    return PairSweep(pipeline, _pairs(study, options), fail, path, study.runner.workers)
+    return PairSweep(pipeline, study.once(_pairs, options), fail, path, study.runner.workers)
 
 
 def _pairs(study: Study, options: DetoursOptions) -> Ints:

@@ -7,11 +7,24 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
+from resilience.analysis import (
+    Chart,
+    Figure,
+    Outage,
+    OutageOptions,
+    Result,
+    Study,
+    Trace,
+    View,
+    amount_text,
+    describe_pair,
+    titled,
+)
 from resilience.arrays import Array, Bools
+from resilience.labels import node_columns
 from resilience.network import Demand, Network, mainland
 from resilience.plugin import Analysis
 from resilience.replacement import Searcher
-from resilience.scenario import Chart, Figure, Outage, OutageOptions, Result, Study, Trace, View
 from resilience.sweep import Part, Sweep, searches_per_chunk
 from resilience.words import count, listing, number
 
@@ -110,8 +123,8 @@ class OutageAnalysis(Analysis[OutageOptions]):
         if (added := np.where(open_, extra, 0)).max(initial=0) > 0:
             row = int(added.argmax())
             findings.append(
-                f"The worst detour is {network.between(found['from'][row], found['to'][row])}: "
-                f"{network.amount(found['after'][row])} instead of {network.amount(found['before'][row])}."
+                f"The worst detour is {describe_pair(network, found['from'][row], found['to'][row])}: "
+                f"{amount_text(network, found['after'][row])} instead of {amount_text(network, found['before'][row])}."
             )
         summary: dict[str, Figure] = {**figures}
         routes = [lru_cache(8)(searcher.tree_from) for searcher in (before, after)]
@@ -125,7 +138,7 @@ class OutageAnalysis(Analysis[OutageOptions]):
 
         views = [View("outage", "extra", trace=trace if network.link_count <= TRACED_UP_TO else None)]
         views += [View("links", label="Closed or slowed"), View("cut_off", label="Cut off")]
-        chart = Chart("outage", network.titled("The longest detours add"), ["extra"])
+        chart = Chart("outage", titled(network, "The longest detours add"), ["extra"])
         if not figures["rerouted"]:
             chart = Chart("cut_off", "The demand that each place loses", ["unserved"])
         tables = {"outage": pd.DataFrame(columns), "cut_off": places, "links": outage.table()}
@@ -139,7 +152,7 @@ def _places(network: Network, outage: Outage, found: Part, cut: Bools) -> pd.Dat
     parted[outage.closed.nodes] = False
     lost = sum(np.bincount(found[end][cut], found["demand"][cut], network.node_count) for end in ("from", "to"))
     nodes = np.flatnonzero(parted)
-    table = pd.DataFrame(network.node_columns(nodes) | {"unserved": np.asarray(lost, dtype=float)[nodes]})
+    table = pd.DataFrame(node_columns(network, nodes) | {"unserved": np.asarray(lost, dtype=float)[nodes]})
     return table.sort_values("unserved", ascending=False, kind="stable", ignore_index=True)
 
 
@@ -158,7 +171,7 @@ def _findings(network: Network, outage: Outage, figures: dict[str, float], place
     if figures["rerouted"]:
         findings.append(
             f"It changes the distance for {number(figures['rerouted'])} of the demand{share('rerouted', 'demand')}, "
-            f"which adds {network.amount(figures['extra_cost'])} in all{share('extra_cost', 'total_cost')}."
+            f"which adds {amount_text(network, figures['extra_cost'])} in all{share('extra_cost', 'total_cost')}."
         )
     if figures["unroutable"]:
         findings.append(f"A demand of {number(figures['unroutable'])} has no route to begin with.")

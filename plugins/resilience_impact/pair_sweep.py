@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from resilience.arrays import NONE, Array, Ints
-from resilience.network import Network, Tree
+from resilience.network import Network, Tree, link_of
 from resilience.plugin import Backend, Strategy
 from resilience.replacement import (
     Failing,
@@ -106,7 +106,7 @@ class SecondFailureSweep(Sweep):
         second, distance = np.full(len(items), NONE, dtype=np.int32), np.full(len(items), np.inf)
         routes: list[Ints | None] = [None] * len(items)
         for slot, item in enumerate(items):
-            searcher = Searcher(self.pipeline.network.without([self.arcs[item] >> 1]), self.pipeline.backend)
+            searcher = Searcher(self.pipeline.network.without([link_of(self.arcs[item])]), self.pipeline.backend)
             ends = int(self.pairs[item, 0]), int(self.pairs[item, 1])
             trees = searcher.trees_between(*ends, workers=1)
             if trees[0].distances[ends[1]] < np.inf:

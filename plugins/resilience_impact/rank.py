@@ -1,15 +1,26 @@
 """Every link, node or group, ranked by what its failure does to the whole demand."""
 
+from functools import partial
 from typing import ClassVar, Literal
 
 import numpy as np
 import pandas as pd
 from pydantic import Field
 
+from resilience.analysis import (
+    Figure,
+    GroupingOptions,
+    Result,
+    SearchOptions,
+    Study,
+    amount_text,
+    ranking_table,
+    show_ranking,
+)
 from resilience.arrays import Floats
+from resilience.labels import node_columns
 from resilience.network import Failures
 from resilience.plugin import Analysis
-from resilience.scenario import Figure, GroupingOptions, Result, SearchOptions, Study, ranking_table, show_ranking
 from resilience.sweep import MEASURES, Candidates, ImpactSweep, Part, ranked
 from resilience.words import count, number
 
@@ -66,7 +77,7 @@ class Rank(Analysis[RankOptions]):
             summary[f"worst_by_{name}"] = candidates.names(np.array([worst[name]]))[0] if name in worst else None
 
         origins = {
-            **network.node_columns(demand.origins[sweep.chosen]),
+            **node_columns(network, demand.origins[sweep.chosen]),
             "demand": found["routed"],
             "cost": found["cost"],
             "worst_failure": candidates.names(found["worst"].astype(np.int64)),
@@ -107,7 +118,7 @@ def _standard_errors(found: Part, drawn: int, origins: int) -> Floats:
 
 def _findings(study: Study, candidates: Candidates, summary: dict[str, Figure], worst: dict[str, int]) -> list[str]:
     figure = {key: float(value) for key, value in summary.items() if isinstance(value, int | float)}
-    amount, noun = study.network.amount, candidates.noun
+    amount, noun = partial(amount_text, study.network), candidates.noun
     findings = [
         f"Ranked {count(figure['failures'], noun)} against a demand of {number(figure['demand'])}, "
         f"whose routes total {amount(figure['total_cost'])}."

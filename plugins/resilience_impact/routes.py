@@ -7,9 +7,22 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
+from resilience.analysis import (
+    Chart,
+    Figure,
+    PairOptions,
+    Result,
+    SearchOptions,
+    Study,
+    Trace,
+    View,
+    amount_text,
+    describe_pair,
+    titled,
+)
+from resilience.network import link_of
 from resilience.plugin import Analysis
 from resilience.replacement import shortest_routes
-from resilience.scenario import Chart, Figure, PairOptions, Result, SearchOptions, Study, Trace, View
 from resilience.sweep import packed_routes, route_columns
 from resilience.words import count
 
@@ -43,14 +56,15 @@ class Routes(Analysis[RoutesOptions]):
         table = pd.DataFrame(columns | route_columns(network, packed)).fillna({"route": network.nodes[source]})
 
         summary: dict[str, Figure] = {"routes": len(found), "distance": distance[0], "worst_distance": distance[-1]}
-        between = network.between(source, target)
-        findings = [f"The shortest route {between} takes {network.amount(distance[0])}."]
+        between = describe_pair(network, source, target)
+        findings = [f"The shortest route {between} takes {amount_text(network, distance[0])}."]
         if len(found) > 1:
-            findings.append(f"The longest of the best {len(found):,} takes {network.amount(distance[-1])}.")
+            findings.append(f"The longest of the best {len(found):,} takes {amount_text(network, distance[-1])}.")
         if len(found) < options.count:
             findings.append(f"The pair has only {count(len(found), 'simple route')}.")
         view = View(
-            "routes", trace=lambda row: Trace(found[0][1] >> 1, detour=found[row][1] >> 1, ends=(source, target))
+            "routes",
+            trace=lambda row: Trace(link_of(found[0][1]), detour=link_of(found[row][1]), ends=(source, target)),
         )
-        chart = Chart("routes", network.titled("What each route adds to the shortest"), ["extra"], ["#"], "table")
+        chart = Chart("routes", titled(network, "What each route adds to the shortest"), ["extra"], ["#"], "table")
         return Result({"routes": table}, summary, findings, views=[view], chart=chart)

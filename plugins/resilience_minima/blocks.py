@@ -8,7 +8,7 @@ import numpy as np
 
 from resilience.arrays import NONE, Array, Floats, Index, Ints, ints
 from resilience.jit import kernel
-from resilience.matrix import RowMinima
+from resilience.replacement import RowMinima
 from resilience_minima.brushing import lemma4, lemma7
 from resilience_minima.columns import Columns, is_brushed, lemma5, lower, row_count
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from resilience.arrays import NONE, Index, Ints, Longs
 from resilience.jit import helper, kernel
-from resilience.matrix import RowMinima
 from resilience.network import group_by
+from resilience.replacement import RowMinima
 from resilience_minima.columns import Columns, empty_minima, is_brushed, lemma5, lower, row_count
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from resilience.arrays import NONE, Array, Index, Longs, ints
 from resilience.jit import helper, kernel
-from resilience.matrix import ConciseMatrix, RowMinima
+from resilience.replacement import ConciseMatrix, RowMinima
 
 Columns = Array
 COLUMN = np.dtype([("first", np.int32), ("last", np.int32), ("cost", np.float64), ("name", np.int32)], align=True)

@@ -3,8 +3,8 @@
 from abc import abstractmethod
 
 from resilience.jit import kernel
-from resilience.matrix import ConciseMatrix, RowMinima
 from resilience.plugin import Strategy
+from resilience.replacement import ConciseMatrix, RowMinima
 from resilience_minima.blocks import lemma3
 from resilience_minima.brushing import lemma4
 from resilience_minima.columns import Columns, columns_of, empty_minima, lower

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from resilience.scenario import Chart, cell_text
+from resilience.analysis import Chart, cell_text
 from resilience_report.listing import Listing
 from resilience_report.scales import shown
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from resilience.analysis import Chart, Keys, Result, View, cell_text, keys_of
 from resilience.arrays import NONE, Array, Floats
-from resilience.scenario import Chart, Keys, Result, View, cell_text, keys_of
 from resilience_report.scales import shown
 
 MOST_ROWS = 500

@@ -7,9 +7,9 @@ import numpy as np
 from bokeh import models, plotting
 from bokeh.core.properties import value
 
+from resilience.analysis import Result, cell_text
 from resilience.arrays import NONE, Array
 from resilience.network import Network
-from resilience.scenario import Result, cell_text
 from resilience_report.listing import Listing
 from resilience_report.scales import ALARM, BASE, DETOUR, INK, LANDMARK, Scale, scale_of
 from resilience_report.sheet import Sheet, sheet_of

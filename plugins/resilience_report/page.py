@@ -9,9 +9,9 @@ from typing import Any
 from bokeh.embed import components
 from bokeh.resources import Resources
 
-import resilience
+from resilience.analysis import Result, Run
 from resilience.plugin import registry
-from resilience.scenario import Result, Run
+from resilience.version import __version__
 from resilience.words import printable
 from resilience_report.charts import chart_html
 from resilience_report.listing import Listing
@@ -169,7 +169,7 @@ def _method(run: Run) -> str:
         for result in run
     )
     return f"""<footer id="method"><h2>How this was made</h2>
-<p>Resilience {resilience.__version__}. Costs are fixed: traffic is rerouted, and congestion is not recomputed.</p>
+<p>Resilience {__version__}. Costs are fixed: traffic is rerouted, and congestion is not recomputed.</p>
 <div class="columns"><div><h3>What was read and assumed</h3>{_items(notes)}</div>
 <div><h3>Inputs, with the start of each SHA-256</h3><ul>{sources}</ul>
 <h3>Data credit</h3>{_items(credits or ["None was given."])}</div></div>

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from resilience.analysis import View
 from resilience.arrays import Array, Floats
-from resilience.scenario import View
 from resilience.words import number
 
 BLUES = ("#a6cbe5", "#6aaed6", "#3787c0", "#105ba4", "#08306b")

@@ -7,7 +7,8 @@ import numpy as np
 
 from resilience.arrays import Array, Floats
 from resilience.errors import InputError
-from resilience.network import Lines, Network, as_igraph, link_lines, transformed
+from resilience.geo import Lines, transformed
+from resilience.network import Network, as_igraph, link_lines
 from resilience.words import count
 
 EARTH_METERS = 6_378_137

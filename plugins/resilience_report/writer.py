@@ -3,8 +3,8 @@
 from html import escape
 from typing import Any, BinaryIO
 
+from resilience.analysis import Result, Run
 from resilience.plugin import Writer
-from resilience.scenario import Result, Run
 
 
 class Report(Writer):

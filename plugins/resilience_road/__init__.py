@@ -7,18 +7,18 @@ from resilience.plugin import Analysis, Reader, hookimpl
 
 @hookimpl
 def resilience_readers() -> list[Reader]:
-    from resilience_road.gis import Gis
-    from resilience_road.gmns import Gmns
-    from resilience_road.hazards import Raster
-    from resilience_road.osm import Osm
-    from resilience_road.osmnx import Osmnx
-    from resilience_road.tntp import Tntp
+    from resilience_road.formats.gmns import Gmns
+    from resilience_road.formats.osmnx import Osmnx
+    from resilience_road.formats.tntp import Tntp
+    from resilience_road.gis.hazards import Raster
+    from resilience_road.gis.reader import Gis
+    from resilience_road.osm.reader import Osm
 
     return [Gis(), Gmns(), Osm(), Osmnx(), Raster(), Tntp()]
 
 
 @hookimpl
 def resilience_analyses() -> list[Analysis[Any]]:
-    from resilience_road.access import Access
+    from resilience_road.access.analysis import Access
 
     return [Access()]

@@ -7,16 +7,16 @@ from resilience.plugin import Analysis, Reader, hookimpl
 
 @hookimpl
 def resilience_readers() -> list[Reader]:
-    from resilience_telecom.published import Topohub, Zoo
-    from resilience_telecom.routers import Repetita, Rocketfuel
-    from resilience_telecom.sndlib import Sndlib
+    from resilience_telecom.formats.published import Topohub, Zoo
+    from resilience_telecom.formats.router_maps import Repetita, Rocketfuel
+    from resilience_telecom.formats.sndlib import Sndlib
 
     return [Repetita(), Rocketfuel(), Sndlib(), Topohub(), Zoo()]
 
 
 @hookimpl
 def resilience_analyses() -> list[Analysis[Any]]:
-    from resilience_telecom.load import Load
-    from resilience_telecom.protection import Protection
+    from resilience_telecom.load.analysis import Load
+    from resilience_telecom.protection.analysis import Protection
 
     return [Load(), Protection()]

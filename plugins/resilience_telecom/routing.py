@@ -7,7 +7,8 @@ import numpy as np
 
 from resilience.arrays import Floats, Ints, Longs, ints
 from resilience.jit import helper, kernel
-from resilience.network import ROUNDING, Demand, Graph, Network
+from resilience.labels import describe_arc
+from resilience.network import ROUNDING, Demand, Graph, Network, row_of
 from resilience.replacement import Searcher
 from resilience.sweep import Part, Sweep, searches_per_chunk
 from resilience.words import number
@@ -26,8 +27,8 @@ def refuse_free_links(network: Network) -> None:
         arc = int(graph.label[weights.argmin()])
         size = "which makes forwarding loops" if weights.min() <= 0 else "which is lost beside the largest metrics"
         raise network.attributes.error(
-            network.arc_slots[arc] >> 1,
-            f"The metric of {network.describe_arc(arc)} is {number(network.weights[arc])}, {size}. "
+            row_of(network.arc_slots[arc]),
+            f"The metric of {describe_arc(network, arc)} is {number(network.weights[arc])}, {size}. "
             "Raise it, or choose another --weight, such as hops.",
         )
 

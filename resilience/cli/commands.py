@@ -9,17 +9,20 @@ from typing import Any
 
 import click
 
+from resilience.analysis.interface import Analysis
+from resilience.analysis.result import Result, Run
+from resilience.analysis.running import DemandSpec
+from resilience.analysis.steps import Step, run_steps
+from resilience.analysis.writer import Writer
 from resilience.cli.console import say, working
 from resilience.cli.describe import describe_network, describe_plugins
 from resilience.cli.flags import flags_for, given
 from resilience.errors import InputError
-from resilience.plugin import POLICIES, Analysis, Writer
-from resilience.scenario import Result, Run, run
-from resilience.scenario.running import open_study, run_steps
+from resilience.network.backend import POLICIES
+from resilience.scenario.running import open_study, run
 from resilience.scenario.saving import names_a_file, save_file, save_folder, writer_for
-from resilience.scenario.schema import DemandSpec, NetworkSpec, json_schema
-from resilience.scenario.steps import Step
-from resilience.sweep import Runner, running
+from resilience.scenario.schema import NetworkSpec, json_schema
+from resilience.sweep.runner import Runner, running
 from resilience.validation import validated
 
 LIMIT_BROKEN, PIPE_CLOSED = 1, 141

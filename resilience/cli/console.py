@@ -39,7 +39,7 @@ def notes_shown() -> Iterator[None]:
 @contextmanager
 def working() -> Iterator["ProgressBar"]:
     """Say when kernels are being compiled, and supply a progress bar."""
-    from numba.core import event
+    from numba.core import event  # Not at the top, which `resilience --version` would wait for.
 
     class Compiling(event.Listener):  # type: ignore[misc]
         told = False

@@ -5,10 +5,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from resilience.analysis.interface import ANALYSES
+from resilience.analysis.result import Figure, Result
+from resilience.analysis.study import Study
+from resilience.analysis.writer import WRITERS
+from resilience.discovery import Kind
 from resilience.errors import InputError
-from resilience.network import GraphClass, Network, as_igraph, bridges, component_numbers
-from resilience.plugin import POLICIES, Policy, choose_backend, registry
-from resilience.scenario import Figure, Result, Study
+from resilience.io.reader import READERS
+from resilience.labels import link_columns
+from resilience.network.arcs import forward_arc
+from resilience.network.backend import BACKENDS, POLICIES, Policy, choose_backend
+from resilience.network.components import bridges, component_numbers
+from resilience.network.graph_class import GraphClass
+from resilience.network.network import Network
+from resilience.network.structure import as_igraph
+from resilience.replacement.strategy import STRATEGIES
 from resilience.words import count, listing
 
 
@@ -42,7 +53,7 @@ def describe_network(study: Study) -> Result:
         findings += study.given_demand.notes
     tables = {
         "backends": pd.DataFrame([_choice(network, policy) for policy in POLICIES]),
-        "bridges": pd.DataFrame(network.link_columns(2 * lone)),
+        "bridges": pd.DataFrame(link_columns(network, forward_arc(lone))),
     }
     return Result(tables, summary, findings, inputs=dict(network.inputs), notes=list(network.notes), network=network)
 
@@ -56,8 +67,8 @@ def _choice(network: Network, policy: Policy) -> dict[str, Any]:
 
 
 def describe_plugins() -> Result:
-    found = registry()
-    catalogs: list[Any] = [found.backends, found.strategies, found.readers, found.writers, found.analyses]
+    kinds: list[Kind[Any]] = [BACKENDS, STRATEGIES, READERS, WRITERS, ANALYSES]
+    catalogs = [kind.installed() for kind in kinds]
     rows = [
         (catalog.kind, plugin.name, catalog.providers[plugin.name], plugin.description)
         for catalog in catalogs

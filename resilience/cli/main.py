@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 import click
 
-import resilience
 from resilience.cli.console import notes_shown, say
 from resilience.errors import InputError, unknown
+from resilience.version import __version__
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
@@ -18,24 +18,24 @@ class _Commands(click.Group):
     """The fixed commands, and one for each installed analysis."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
+        from resilience.analysis.interface import ANALYSES
         from resilience.cli.commands import FIXED
-        from resilience.plugin import registry
 
-        return [*FIXED, *(analysis.name for analysis in registry().analyses)]
+        return [*FIXED, *(analysis.name for analysis in ANALYSES.installed())]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        from resilience.analysis.interface import ANALYSES
         from resilience.cli.commands import FIXED, analysis_command
-        from resilience.plugin import registry
 
         if cmd_name in FIXED:
             return FIXED[cmd_name]()
-        if cmd_name not in registry().analyses:
+        if cmd_name not in ANALYSES.installed():
             raise InputError(unknown("command", cmd_name, self.list_commands(ctx)))
-        return analysis_command(registry().analyses[cmd_name])
+        return analysis_command(ANALYSES.installed()[cmd_name])
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120})
-@click.version_option(resilience.__version__, prog_name="resilience")
+@click.version_option(__version__, prog_name="resilience")
 def commands() -> None:
     """What happens when a link or node of a network fails."""
 

@@ -1,4 +1,4 @@
-"""What readers share: unpacking, decoding, limits, tables and graph files."""
+"""What readers share: sources, limits, tables and graph files; and choosing a reader."""
 
 from resilience.io import limits
 from resilience.io.gml import is_gml, read_gml
@@ -6,16 +6,14 @@ from resilience.io.graph_file import GraphFile
 from resilience.io.graphml import is_graphml, read_graphml
 from resilience.io.markup import line_of, parse_xml, xml_text
 from resilience.io.node_link import is_json, node_link, read_json, record_table
-from resilience.io.read import read_table
-from resilience.io.rows import Row, after_line, split_rows, table_of_rows, table_of_text
+from resilience.io.reader import Area
 from resilience.io.source import Source
-from resilience.io.tables import grid_table, text_table
+from resilience.io.table_file import grid_table, text_table
 
 __all__ = [
+    "Area",
     "GraphFile",
-    "Row",
     "Source",
-    "after_line",
     "grid_table",
     "is_gml",
     "is_graphml",
@@ -27,11 +25,7 @@ __all__ = [
     "read_gml",
     "read_graphml",
     "read_json",
-    "read_table",
     "record_table",
-    "split_rows",
-    "table_of_rows",
-    "table_of_text",
     "text_table",
     "xml_text",
 ]

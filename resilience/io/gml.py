@@ -12,7 +12,8 @@ from resilience.errors import InputError
 from resilience.io import limits
 from resilience.io.graph_file import GraphFile, lines_of, through_igraph
 from resilience.io.source import Source
-from resilience.network import Table, as_text
+from resilience.tables.names import as_text
+from resilience.tables.table import Table
 
 _NO_VALUE = (None, "", "_networkx_list_start")
 _ITEM = re.compile(r"""(?m)^[ \t]*#.*|\]|\b([A-Za-z_]\w*+)\s*+(\[|"[^"]*+"|[^\s\[\]"]++)""")

@@ -10,8 +10,12 @@ from typing import Any
 import numpy as np
 
 from resilience.arrays import Array
+from resilience.building.options import ReadOptions
+from resilience.building.roles import describe_links, labeled_nodes
+from resilience.building.rows import LinkRows, NodeRows
 from resilience.errors import InputError
-from resilience.network import LinkRows, NodeRows, ReadOptions, Table, as_keys, as_text, describe_links, labeled_nodes
+from resilience.tables.names import as_keys, as_text
+from resilience.tables.table import Table
 
 
 @dataclass

@@ -11,7 +11,8 @@ from resilience.errors import InputError
 from resilience.io.graph_file import GraphFile, lines_of, through_igraph
 from resilience.io.markup import parse_xml, xml_text
 from resilience.io.source import Source
-from resilience.network import Table, as_text
+from resilience.tables.names import as_text
+from resilience.tables.table import Table
 
 _ATTRIBUTES = r"""((?:[^<>"']|"[^"<]*"|'[^'<]*')*+)>"""
 _NAMESPACE = "http://graphml.graphdrawing.org/xmlns"

@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from resilience.arrays import Array
+from resilience.building.options import ReadOptions
+from resilience.building.roles import end_columns
 from resilience.errors import InputError
 from resilience.io import limits
 from resilience.io.graph_file import GraphFile
 from resilience.io.source import Source
-from resilience.network import ReadOptions, Table, as_text, end_columns
-from resilience.network.names import Names
-from resilience.network.table import NO, YES
+from resilience.tables.names import Names, as_text
+from resilience.tables.table import NO, YES, Table
 
 
 def is_json(source: Source) -> bool:

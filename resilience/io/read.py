@@ -1,38 +1,23 @@
-"""Opening a file with whichever reader knows it best."""
+"""Reading a network, its nodes, its demand or a table from any file."""
 
 import logging
 from dataclasses import replace
 from typing import Any
 
-from resilience.errors import InputError, located
+from resilience.building.build import build_network
+from resilience.building.demand_table import build_demand, demand_rows
+from resilience.building.options import ReadOptions
+from resilience.building.roles import Layout
+from resilience.building.rows import LinkRows, NodeRows
+from resilience.errors import located
+from resilience.io.reader import reader_for
 from resilience.io.source import PathLike, Source
-from resilience.network import (
-    Demand,
-    Layout,
-    LinkRows,
-    Network,
-    NodeRows,
-    ReadOptions,
-    Table,
-    build_network,
-    demand_rows,
-)
-from resilience.plugin import Content, Reader, registry
+from resilience.network.demand import Demand
+from resilience.network.network import Network
+from resilience.tables.table import Table
 from resilience.validation import validated
 
 log = logging.getLogger("resilience")
-
-
-def reader_for(source: Source, content: Content, name: str | None = None) -> Reader:
-    readers = registry().readers
-    if name is not None:
-        return readers[name]
-    matches = [(score, reader) for reader in readers if (score := reader.match(source, content)) is not None]
-    if not matches:
-        what = "folder" if source.path.is_dir() else "file"
-        known = ", ".join(reader.name for reader in readers)
-        raise InputError(f"No reader finds {content} data in this {what}. The formats are: {known}.", source.path)
-    return max(matches, key=lambda match: match[0])[1]
 
 
 def read(
@@ -84,14 +69,14 @@ def read_demand(path: PathLike, network: Network, *, both_ways: bool = False, **
     if hasattr(path, "columns"):
         frame: Any = path
         rows = demand_rows(Table.of(dict(frame.items()), len(frame)), validated(ReadOptions, options).columns)
-        demand = Demand.from_rows(rows, network)
+        demand = build_demand(rows, network)
         return demand.both_ways() if both_ways else demand
     if path == "uniform":
         return Demand.uniform(network)
     checked = validated(ReadOptions, options)
     source = Source(path, checked.encoding)
     with located(source.path):
-        demand = Demand.from_rows(reader_for(source, "demand", checked.input_format).demand(source, checked), network)
+        demand = build_demand(reader_for(source, "demand", checked.input_format).demand(source, checked), network)
     demand = replace(demand, notes=(*source.notes, *demand.notes), inputs=source.inputs)
     return demand.both_ways() if both_ways else demand
 

@@ -14,7 +14,7 @@ from typing import Any
 
 from resilience.errors import InputError, unknown
 from resilience.io import limits
-from resilience.io.decoding import decode, marked_encoding
+from resilience.tables.decoding import decode, marked_encoding
 
 PathLike = str | os.PathLike[str]
 

@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 
 from resilience.arrays import Array, Bools
+from resilience.network.arcs import by_link
 from resilience.network.network import Network
 from resilience.network.structure import as_igraph
 
 
 def open_links(network: Network) -> Array:
-    return np.flatnonzero(np.isfinite(network.weights).reshape(-1, 2).any(axis=1))
+    return np.flatnonzero(by_link(np.isfinite(network.weights)).any(axis=1))
 
 
 def _undirected(network: Network, links: Array) -> Any:

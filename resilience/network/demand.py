@@ -3,16 +3,20 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
-from resilience.arrays import Array, Floats, Index, Ints, where
-from resilience.network.network import Network
-from resilience.network.rows import DemandRows
-from resilience.network.snapping import find_nodes
+from resilience.arrays import Array, Bools, Floats, Index, Ints, where
+from resilience.moved import MovedMethod
 from resilience.words import count, number
 
-LARGEST_VOLUME = 1e100
+
+class _Zoned(Protocol):
+    """A network, which holds its demand and so cannot be imported here."""
+
+    @property
+    def zones(self) -> Bools: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +36,7 @@ class Demand:
     """As the header of its column gives it."""
 
     @classmethod
-    def uniform(cls, network: Network) -> "Demand":
+    def uniform(cls, network: _Zoned) -> "Demand":
         """1 for each ordered pair of zones, or of nodes if there are no zones."""
         nodes = where(network.zones if network.zones.any() else ~network.zones)
         ends = count(len(nodes), "zone" if network.zones.any() else "node")
@@ -59,20 +63,7 @@ class Demand:
             notes.append(f"A further {number(demand.within_zone)} stays within its zone and is left out.")
         return replace(demand, notes=(" ".join(notes),))
 
-    @classmethod
-    def from_rows(cls, rows: DemandRows, network: Network) -> "Demand":
-        if (bad := ~((rows.volumes >= 0) & (rows.volumes <= LARGEST_VOLUME))).any():
-            row = int(bad.argmax())
-            raise rows.table.error(row, f"The demand is {rows.volumes[row]:g}. Give a finite volume of 0 or more.")
-        sources, targets = rows.sources, rows.targets
-        if not rows.by_position:
-            sources, targets = (find_nodes(network, names, rows.table) for names in (sources, targets))
-        elif (beyond := np.maximum(sources, targets) >= network.node_count).any():
-            row = int(beyond.argmax())
-            message = f"There is no node {max(sources[row], targets[row])}. Check that this demand is for this network."
-            raise rows.table.error(row, message)
-        demand = cls.of(sources, targets, rows.volumes)
-        return replace(demand, notes=(*rows.table.notes, *demand.notes), unit=rows.unit)
+    from_rows = MovedMethod(static=True)
 
     @cached_property
     def pair_count(self) -> int:

@@ -6,14 +6,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from resilience.arrays import NONE, Array, Bools, Ints, ints, where
+from resilience.arrays import NONE, Array, Ints, ints, where
 from resilience.errors import InputError
+from resilience.network.arcs import link_of
 from resilience.network.graph import group_by
 from resilience.network.network import Network
-from resilience.network.numbers import MISSING, parse_number
-from resilience.network.table import NO, Table
+from resilience.tables.conditions import cell_values, matching_rows
 from resilience.words import count, listing
 
 GROUP_COLUMNS = ("group", "groups", "srlg", "srlgs")
@@ -55,7 +54,7 @@ class Failures(NamedTuple):
         first, ends = group_by(np.column_stack([network.tails, network.heads]).ravel(), network.node_count)
         links, nodes = [], []
         for group in groups:
-            touching = (ends[first[node] : first[node + 1]] >> 1 for node in group.nodes)
+            touching = (link_of(ends[first[node] : first[node + 1]]) for node in group.nodes)
             links.append(np.unique(np.concatenate([group.links, *touching])))
             nodes.append(group.nodes)
         return cls(*_end_to_end(links), *_end_to_end(nodes), network.tails.copy(), network.heads.copy())
@@ -94,78 +93,18 @@ def named_links(network: Network, name: str | Sequence[str]) -> Ints:
     return links
 
 
-def _parts(text: str) -> list[str]:
-    """The values of a cell such as `a;b` or `['a', 'b']`."""
-    parts = (part.strip(" '\"") for part in re.split(r"[;,|]", text.removeprefix("[").removesuffix("]")))
-    return [part for part in parts if part.lower() not in ("", "-", "nan")]
-
-
-def matching_rows(table: Table, conditions: Mapping[str, Sequence[str]]) -> Bools:
-    """The rows that have one of the wanted values in each column, whatever the letter case.
-
-    `yes` matches all that is neither empty nor a no, so that `bridge: yes` includes viaducts. A value may
-    start with `!=`, `<`, `<=`, `>` or `>=`.
-    """
-    rows = np.ones(table.size, dtype=bool)
-    for name, wanted in conditions.items():
-        codes, cells = pd.factorize(table.text(table.require(name)))
-        rows &= np.array([_satisfies(cell, wanted) for cell in cells], dtype=bool)[codes]
-    return rows
-
-
-def split_condition(text: str) -> tuple[str, str] | None:
-    """The column and the wanted value.
-
-    >>> split_condition("bridge=yes"), split_condition("depth >= 0.3")
-    (('bridge', 'yes'), ('depth', '>=0.3'))
-    """
-    found = re.fullmatch(r"(?s)(.+?)\s*(==?|!=|[<>]=?)\s*(.*)", text)
-    return (found[1], found[3] if found[2].startswith("=") else found[2] + found[3]) if found else None
-
-
-def _satisfies(cell: str, wanted: Sequence[str]) -> bool:
-    """Any of the plain values, and all of the comparisons."""
-    tests = [re.fullmatch(r"(?s)\s*(!=|[<>]=?|)(.*)", value).groups() for value in wanted]  # type: ignore[union-attr]
-    plain = [value for sign, value in tests if not sign]
-    compared = all(_compares(cell, sign, value) for sign, value in tests if sign)
-    return compared and (not plain or any(_matches(cell, value) for value in plain))
-
-
-def _compares(cell: str, sign: str, wanted: str) -> bool:
-    if sign == "!=":
-        return not _matches(cell, wanted)
-    own, bound = parse_number(cell), parse_number(wanted)
-    if bound is None:
-        raise InputError(f"{sign} needs a number, not {wanted!r}.")
-    return own is not None and {"<": own < bound, "<=": own <= bound, ">": own > bound, ">=": own >= bound}[sign]
-
-
-def _matches(cell: str, wanted: str) -> bool:
-    cell, wanted = cell.casefold(), wanted.strip().casefold()
-    if wanted in ("yes", "true", "no", "false"):
-        return any(part not in NO | MISSING for part in _parts(cell)) == (wanted in ("yes", "true"))
-    value = parse_number(wanted)
-    return wanted in (cell, *_parts(cell)) or (value is not None and value == parse_number(cell))
-
-
 def matching_links(network: Network, conditions: Mapping[str, Sequence[str]]) -> Ints:
     """The links with a matching row in either direction."""
     rows = matching_rows(network.attributes, conditions)
-    return np.unique(network.arcs[rows[network.arc_slots[network.arcs] >> 1]] >> 1)
-
-
-def why_no_match(table: Table, conditions: Mapping[str, Sequence[str]], noun: str) -> str:
-    wanted = listing([f"{name} = {listing(values, joint='or')}" for name, values in conditions.items()])
-    seen = {name: [value or "(empty)" for value in pd.unique(table.text(table.require(name)))] for name in conditions}
-    return f"No {noun} has {wanted}. " + " ".join(f"{name} has {listing(values, 10)}." for name, values in seen.items())
+    return np.unique(link_of(network.arcs[rows[network.arc_rows(network.arcs)]]))
 
 
 def column_groups(network: Network, column: str | None = None) -> dict[str, Group]:
     """A group for each value of a link column, by default of any of `GROUP_COLUMNS`. A cell may list several."""
     table, members = network.attributes, defaultdict(list)
     for name in [table.require(column)] if column else filter(None, map(table.find, GROUP_COLUMNS)):
-        cells = table.text(name)[network.arc_slots[network.arcs] >> 1]
-        for link, cell in zip((network.arcs >> 1).tolist(), cells, strict=True):
-            for group in cell.split() if not column and re.fullmatch(r"[\d ]+", cell) else _parts(cell):
+        cells = table.text(name)[network.arc_rows(network.arcs)]
+        for link, cell in zip(link_of(network.arcs).tolist(), cells, strict=True):
+            for group in cell.split() if not column and re.fullmatch(r"[\d ]+", cell) else cell_values(cell):
                 members[group].append(link)
     return {name: Group.of(links) for name, links in members.items()}

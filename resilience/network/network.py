@@ -3,20 +3,20 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from resilience.arrays import NONE, Array, Bools, Floats, Index, Ints, frozen, where
 from resilience.errors import InputError
+from resilience.moved import MovedMethod
+from resilience.network.arcs import BACKWARD, FORWARD, by_arc, forward_arc, is_backward, link_of, opposite, row_of
+from resilience.network.demand import Demand
 from resilience.network.graph import Graph, build_graph
 from resilience.network.graph_class import GraphClass
-from resilience.network.names import Names, as_text
-from resilience.network.table import Table
-from resilience.words import count, number
-
-if TYPE_CHECKING:
-    from resilience.network.demand import Demand
+from resilience.tables.names import Names, as_text
+from resilience.tables.table import Table
+from resilience.words import count
 
 
 class Route(NamedTuple):
@@ -56,7 +56,7 @@ class Network:
     unit: str = ""
     format: str = "arrays"
     credit: str = ""
-    demand: "Demand | None" = None
+    demand: Demand | None = None
     """The demand that came with the file."""
     notes: tuple[str, ...] = ()
     inputs: Mapping[str, str] = field(default_factory=dict)
@@ -87,7 +87,7 @@ class Network:
         >>> Network.from_edges([1, "2"], ["2", 3], [1.5, 2]).node_names
         ('1', '2', '3')
         """
-        from resilience.network.convert import from_edges
+        from resilience.building.convert import from_edges
 
         return from_edges(tails, heads, weights, directed, two_way, attributes or {}, zones, no_transit)
 
@@ -96,34 +96,34 @@ class Network:
         frame: Any, source: str | None = None, target: str | None = None, weight: str | None = None, **options: Any
     ) -> "Network":
         """Read a DataFrame as a table of links. `options` are those of `resilience.read`."""
-        from resilience.network.convert import from_pandas
+        from resilience.building.convert import from_pandas
 
         return from_pandas(frame, source, target, weight, options)
 
     @staticmethod
     def from_igraph(graph: Any, weight: str | None = None, **options: Any) -> "Network":
         """Links keep the order of the edges. Nodes are named by their `name` attribute, else by their index."""
-        from resilience.network.convert import from_igraph
+        from resilience.building.convert import from_igraph
 
         return from_igraph(graph, weight, options)
 
     @staticmethod
     def from_networkx(graph: Any, weight: str | None = None, **options: Any) -> "Network":
         """Any of the four NetworkX classes. Links keep the order of `graph.edges`."""
-        from resilience.network.convert import from_networkx
+        from resilience.building.convert import from_networkx
 
         return from_networkx(graph, weight, options)
 
     @staticmethod
     def from_scipy(matrix: Any, directed: bool = True, **options: Any) -> "Network":
         """Each stored entry of a square sparse matrix is a link, zeros too. Undirected, mirrored entries are one."""
-        from resilience.network.convert import from_scipy
+        from resilience.building.convert import from_scipy
 
         return from_scipy(matrix, directed, options)
 
     def to_igraph(self) -> Any:
         """An edge for each link if the network is undirected, else for each arc, with `weight` and `link`."""
-        from resilience.network.convert import to_igraph
+        from resilience.building.convert import to_igraph
 
         return to_igraph(self)
 
@@ -149,13 +149,13 @@ class Network:
         return frozen(where(self.arc_slots != NONE))
 
     def arc_ends(self, arcs: Array) -> tuple[Ints, Ints]:
-        ends = np.column_stack([self.tails[arcs >> 1], self.heads[arcs >> 1]])
-        rows = np.arange(len(arcs))
-        return ends[rows, arcs & 1], ends[rows, 1 - (arcs & 1)]
+        links, backward = link_of(arcs), is_backward(arcs)
+        tails, heads = self.tails[links], self.heads[links]
+        return np.where(backward, heads, tails), np.where(backward, tails, heads)
 
     @cached_property
     def undirected(self) -> bool:
-        return bool((self.weights[::2] == self.weights[1::2]).all())
+        return bool((self.weights[FORWARD] == self.weights[BACKWARD]).all())
 
     @cached_property
     def starts(self) -> Ints:
@@ -179,7 +179,7 @@ class Network:
     def reverse_graph(self) -> Graph:
         """`graph` with every arc turned round. Labels still name the arcs as they run in the network."""
         if self.undirected and not self.no_transit.any():
-            return self.graph._replace(label=frozen(self.graph.label ^ np.int32(1)))
+            return self.graph._replace(label=frozen(opposite(self.graph.label)))
         return self.graph.reversed()
 
     @cached_property
@@ -202,11 +202,15 @@ class Network:
         failed[self.nodes.positions(nodes)] = True
         closed = failed[self.tails] | failed[self.heads]
         closed[self.links.positions(links)] = True
-        return self.with_weights(np.where(np.repeat(closed, 2), np.inf, self.weights))
+        return self.with_weights(np.where(by_arc(closed), np.inf, self.weights))
 
     def link_rows(self, links: Array) -> Ints:
         """The first row of `attributes` that describes each link."""
-        return self.arc_slots.take(2 * links) >> 1
+        return self.arc_rows(forward_arc(links))
+
+    def arc_rows(self, arcs: Array) -> Ints:
+        """The row of `attributes` that describes each arc."""
+        return row_of(self.arc_slots.take(arcs))
 
     def link_text(self, column: str, links: Array) -> Array:
         return as_text(self.attributes.columns[column][self.link_rows(links)])
@@ -219,54 +223,14 @@ class Network:
         by_slot = np.column_stack([along, np.where(np.isnan(against), along, against)]).ravel()
         return np.where(self.arc_slots == NONE, np.nan, by_slot[self.arc_slots])
 
-    def link_columns(self, arcs: Array) -> dict[str, Array]:
-        """The columns that identify links in a result, as seen along `arcs`, with `name` if links have one."""
-        tails, heads = self.arc_ends(arcs)
-        columns = {"link": self.links.take(arcs >> 1), "from": self.nodes.take(tails), "to": self.nodes.take(heads)}
-        if name := self.attributes.find("name", "street"):
-            columns["name"] = self.link_text(name, arcs >> 1)
-        return columns
-
-    def describe_arc(self, arc: Index) -> str:
-        """A link as it reads in a sentence: `link 7 (Mannerheimintie)`, or with no name `link 7 (a to b)`."""
-        row = {key: values[0] for key, values in self.link_columns(np.array([arc])).items()}
-        return f"link {row['link']} ({row.get('name') or row['from'] + ' to ' + row['to']})"
-
-    def node_columns(self, nodes: Array) -> dict[str, Array]:
-        """The columns that identify nodes in a result, with the `streets` that meet there if links have names."""
-        columns = {"node": self.nodes.take(nodes)}
-        if name := self.attributes.find("name", "street"):
-            streets: dict[int, dict[str, None]] = {node: {} for node in nodes.tolist()}
-            for ends in (self.tails, self.heads):
-                links = np.flatnonzero(np.isin(ends, nodes))
-                for node, street in zip(ends[links].tolist(), self.link_text(name, links), strict=True):
-                    streets[node][street] = None
-            columns["streets"] = as_text(" / ".join(sorted(filter(None, streets[node]))) for node in nodes.tolist())
-        return columns
-
-    def describe_node(self, node: Index) -> str:
-        """A node as it reads in a sentence: `node 7 (Bulevardi / Mannerheimintie)`."""
-        streets = self.node_columns(np.array([node])).get("streets", [""])[0]
-        return f"node {self.nodes[node]}" + (f" ({streets})" if streets else "")
-
-    def between(self, source: Index, target: Index) -> str:
-        """`from a to b`, with the streets at each."""
-        return "from {} to {}".format(*(self.describe_node(node).removeprefix("node ") for node in (source, target)))
-
-    def amount(self, distance: float) -> str:
-        """A distance as it reads in a sentence, with its unit if that is known."""
-        unit = self.unit.removesuffix("s") if distance == 1 and self.unit in ("hops", "miles") else self.unit
-        return f"{number(distance)} {unit}".strip()
-
-    def titled(self, title: str) -> str:
-        """The title of a scale of distances, with their unit if that is known."""
-        return f"{title} ({self.unit})" if self.unit else title
-
     def route_along(self, source: Index, arcs: Array) -> Route:
-        return Route([self.nodes[source], *self.nodes.take(self.arc_ends(arcs)[1])], (arcs >> 1).tolist())
+        return Route([self.nodes[source], *self.nodes.take(self.arc_ends(arcs)[1])], link_of(arcs).tolist())
+
+    link_columns, node_columns, describe_arc, describe_node = MovedMethod(), MovedMethod(), MovedMethod(), MovedMethod()
+    between, amount, titled = MovedMethod(), MovedMethod(), MovedMethod()
 
     def __str__(self) -> str:
-        one_way = int((self.arc_slots[1::2] == NONE).sum())
+        one_way = int((self.arc_slots[BACKWARD] == NONE).sum())
         direction = "undirected" if self.undirected else f"directed, {count(one_way, 'one-way link')}"
         size = f"{count(self.node_count, 'node')}, {count(self.link_count, 'link')}"
         return f"{self.format}, {size}, weight {self.weight_name}, {direction}"

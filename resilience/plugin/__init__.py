@@ -1,34 +1,56 @@
-"""What a plugin implements, and how the core finds and chooses plugins."""
+"""The door for plugin authors: the five interfaces, and the types that their methods take and return."""
 
-from resilience.plugin.discovery import PluginWarning, Registry, registry, using
-from resilience.plugin.hooks import hookimpl
-from resilience.plugin.interfaces import (
-    Analysis,
-    Backend,
-    Content,
-    NegativeCycleError,
-    Policy,
-    Reader,
-    Search,
-    Strategy,
-    Writer,
-)
-from resilience.plugin.selection import POLICIES, choose_backend
+from resilience.analysis.interface import Analysis
+from resilience.analysis.options import Name, Options, SearchOptions
+from resilience.analysis.result import Result, Run
+from resilience.analysis.study import Study
+from resilience.analysis.views import Chart, View
+from resilience.analysis.writer import Writer
+from resilience.building.options import ReadOptions
+from resilience.building.rows import DemandRows, LinkRows, NodeRows
+from resilience.discovery import PluginWarning, hookimpl, registry, using
+from resilience.io.reader import Content, Reader
+from resilience.io.source import Source
+from resilience.network.backend import Backend, NegativeCycleError, Policy, Search
+from resilience.network.graph import Graph, Tree
+from resilience.network.graph_class import GraphClass
+from resilience.replacement.matrix import ConciseMatrix, RowMinima
+from resilience.replacement.strategy import Strategy
+from resilience.sweep.chunks import Part, Sweep
+from resilience.tables.table import Table
 
 __all__ = [
-    "POLICIES",
     "Analysis",
     "Backend",
+    "Chart",
+    "ConciseMatrix",
     "Content",
+    "DemandRows",
+    "Graph",
+    "GraphClass",
+    "LinkRows",
+    "Name",
     "NegativeCycleError",
+    "NodeRows",
+    "Options",
+    "Part",
     "PluginWarning",
     "Policy",
+    "ReadOptions",
     "Reader",
-    "Registry",
+    "Result",
+    "RowMinima",
+    "Run",
     "Search",
+    "SearchOptions",
+    "Source",
     "Strategy",
+    "Study",
+    "Sweep",
+    "Table",
+    "Tree",
+    "View",
     "Writer",
-    "choose_backend",
     "hookimpl",
     "registry",
     "using",

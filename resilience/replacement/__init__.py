@@ -1,9 +1,9 @@
 """From shortest-path trees to the best route for every failure along a path."""
 
-from resilience.matrix import ConciseMatrix, RowMinima
 from resilience.replacement.answer import Failing, NoRouteError, ReplacementPaths
+from resilience.replacement.matrix import ConciseMatrix, RowMinima
 from resilience.replacement.negative import NegativePaths, without_negative_links
-from resilience.replacement.paths import replacement_paths, row_minima, strategy_for
+from resilience.replacement.paths import replacement_paths, row_minima
 from resilience.replacement.reduced import ReducedPaths
 from resilience.replacement.routes import shortest_routes
 from resilience.replacement.search import Searcher, backend_for, has_negative_link, shortest_path_tree
@@ -25,6 +25,5 @@ __all__ = [
     "row_minima",
     "shortest_path_tree",
     "shortest_routes",
-    "strategy_for",
     "without_negative_links",
 ]

@@ -6,7 +6,7 @@ from typing import Literal
 
 from resilience.arrays import Floats, Ints
 from resilience.errors import InputError
-from resilience.network import Network, Route
+from resilience.network.network import Network, Route
 
 Failing = Literal["links", "nodes"]
 

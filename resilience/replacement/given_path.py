@@ -6,7 +6,8 @@ import numpy as np
 
 from resilience.arrays import Ints
 from resilience.errors import InputError
-from resilience.network import Network, Route
+from resilience.network.arcs import link_of
+from resilience.network.network import Network, Route
 
 Path = Route | Sequence[object]
 
@@ -31,7 +32,7 @@ def path_arcs(network: Network, path: Path, source: int, target: int) -> Ints:
         fits = [
             arc
             for arc in range(graph.first_out[tail], graph.first_out[tail + 1])
-            if graph.head[arc] == nodes[step + 1] and (links is None or graph.label[arc] >> 1 == links[step])
+            if graph.head[arc] == nodes[step + 1] and (links is None or link_of(graph.label[arc]) == links[step])
         ]
         if not fits:
             raise InputError(f"The path has no open link from {str(names[step])!r} to {str(names[step + 1])!r}.")

@@ -7,7 +7,8 @@ import numpy as np
 
 from resilience.arrays import NONE, Floats, Ints, ints
 from resilience.jit import kernel
-from resilience.network import Graph, Network, Tree
+from resilience.network.graph import Graph, Tree
+from resilience.network.network import Network
 from resilience.replacement.trees import climb, inherit
 
 

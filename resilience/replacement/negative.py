@@ -8,12 +8,14 @@ import numpy as np
 
 from resilience.arrays import Ints, ints, where
 from resilience.errors import InputError
-from resilience.network import Network, Route
-from resilience.plugin import Backend, Strategy
+from resilience.network.arcs import FORWARD, link_of
+from resilience.network.backend import Backend
+from resilience.network.network import Network, Route
 from resilience.replacement.answer import Failing, ReplacementPaths
 from resilience.replacement.given_path import Path, path_arcs
 from resilience.replacement.reduced import ReducedPaths
 from resilience.replacement.search import Searcher
+from resilience.replacement.strategy import Strategy
 from resilience.replacement.trees import climb
 
 
@@ -54,7 +56,7 @@ class NegativePaths(ReplacementPaths):
             route = network.route_along(ends[0], network.graph.label[path_arcs(network, path, *ends)])
         shape = solve(_flat(network, 1.0 if route is None else 0.0), route)
         level = shape.levels.level
-        negative = where((network.weights[::2] < 0) & (level[network.tails] >= 0))
+        negative = where((network.weights[FORWARD] < 0) & (level[network.tails] >= 0))
         self._ordinary = None if len(negative) else solve(without_negative_links(network), route)
         if self._ordinary:
             self.distance, self.arcs, self.distances = (
@@ -69,7 +71,9 @@ class NegativePaths(ReplacementPaths):
         # A finite distance needs this one link out of reach: the link fails, or the node where its branch starts.
         link = negative[0]
         rows = (
-            where(self.arcs >> 1 == link) if fail == "links" else level[[network.tails[link], network.heads[link]]] - 1
+            where(link_of(self.arcs) == link)
+            if fail == "links"
+            else level[[network.tails[link], network.heads[link]]] - 1
         )
         for row in set(rows.tolist()) & set(np.flatnonzero(self.distances < 0).tolist()):
             failed = (

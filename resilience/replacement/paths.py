@@ -1,20 +1,16 @@
 """The public functions of the pipeline."""
 
+from resilience.building.snapping import locate
 from resilience.errors import InputError, unknown
-from resilience.matrix import ConciseMatrix, RowMinima
-from resilience.network import Network, locate
-from resilience.plugin import Policy, Strategy, registry
+from resilience.network.backend import Policy
+from resilience.network.network import Network
 from resilience.replacement.answer import Failing, ReplacementPaths
 from resilience.replacement.given_path import Path
+from resilience.replacement.matrix import ConciseMatrix, RowMinima
 from resilience.replacement.negative import NegativePaths, without_negative_links
 from resilience.replacement.reduced import ReducedPaths
 from resilience.replacement.search import Searcher, backend_for, has_negative_link
-
-DEFAULT_STRATEGY = "lemma3"
-
-
-def strategy_for(name: str | None) -> Strategy:
-    return registry().strategies[name or DEFAULT_STRATEGY]
+from resilience.replacement.strategy import DEFAULT_STRATEGY, strategy_for
 
 
 def replacement_paths(

@@ -10,15 +10,15 @@ import numpy as np
 
 from resilience.arrays import NONE, Bools, Ints, ints, where
 from resilience.errors import InputError
-from resilience.matrix import RowMinima
-from resilience.network import Tree
-from resilience.plugin import Strategy
+from resilience.network.graph import Tree
 from resilience.replacement.answer import Failing, NoRouteError, ReplacementPaths
 from resilience.replacement.given_path import Path, path_arcs
 from resilience.replacement.guided import Blocked, GuidedSearch
 from resilience.replacement.levels import Levels
+from resilience.replacement.matrix import RowMinima
 from resilience.replacement.reductions import SideGraph, link_matrix, node_minima
 from resilience.replacement.search import Searcher
+from resilience.replacement.strategy import Strategy
 from resilience.replacement.trees import climb
 
 

@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from resilience.arrays import NONE, Floats, Index, Ints, ints, where
-from resilience.matrix import ConciseMatrix, RowMinima
-from resilience.network import Graph, Tree, build_graph
-from resilience.plugin import Backend, Strategy
+from resilience.network.backend import Backend
+from resilience.network.graph import Graph, Tree, build_graph
 from resilience.replacement.levels import Levels
+from resilience.replacement.matrix import ConciseMatrix, RowMinima
 from resilience.replacement.search import prepare
+from resilience.replacement.strategy import Strategy
 from resilience.replacement.trees import climb
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from resilience.arrays import NONE, Floats, Ints, ints
 from resilience.jit import kernel
-from resilience.network import Graph, Tree
+from resilience.network.graph import Graph, Tree
 from resilience.replacement.answer import NoRouteError
 from resilience.replacement.guided import Blocked, GuidedSearch
 from resilience.replacement.search import Searcher
@@ -64,7 +64,7 @@ class _Finder:
         self.graph, self.reverse, self.backward = network.graph, network.reverse_graph, backward
         self.guided = GuidedSearch(network, backward)
         self.position, self.nowhere = ints(self.graph.node_count, _OFF_ROUTE), ints(self.graph.node_count, NONE)
-        self.graph_arc = ints(2 * network.link_count)
+        self.graph_arc = ints(len(network.weights))
         self.graph_arc[self.graph.label] = np.arange(self.graph.arc_count)
 
     def to_target(self, node: int) -> Ints:

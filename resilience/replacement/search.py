@@ -8,9 +8,14 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from resilience.arrays import NONE, Floats, Index, Ints, ints, where
+from resilience.building.snapping import locate
 from resilience.errors import InputError
-from resilience.network import Graph, GraphClass, Network, Tree, build_graph, locate
-from resilience.plugin import Backend, NegativeCycleError, Policy, Search, choose_backend
+from resilience.labels import describe_arc
+from resilience.network.arcs import link_of
+from resilience.network.backend import Backend, NegativeCycleError, Policy, Search, choose_backend
+from resilience.network.graph import Graph, Tree, build_graph
+from resilience.network.graph_class import GraphClass
+from resilience.network.network import Network
 from resilience.replacement.trees import climb
 from resilience.words import number
 
@@ -31,7 +36,7 @@ def backend_for(network: Network, name: str | None = None, prefer: Policy = "spe
     if has_negative_link(network):
         arc = int(network.weights.argmin())
         raise InputError(
-            f"The two-way {network.describe_arc(arc)} weighs {number(network.weights[arc])}, so going back and forth "
+            f"The two-way {describe_arc(network, arc)} weighs {number(network.weights[arc])}, so going back and forth "
             "on it never stops paying. Correct the weight, read the links as one-way with --directed, "
             "or give detours --allow-negative.",
             network.attributes.file,
@@ -62,7 +67,7 @@ class Searcher:
     def links_to(self, tree: Tree, node: Index) -> Ints:
         """The links of the route to `node` in a tree from `tree_from`; none if there is no route."""
         graph = self.network.graph
-        return graph.label[climb(graph, tree, node, ints(graph.node_count))[::-1]] >> 1
+        return link_of(graph.label[climb(graph, tree, node, ints(graph.node_count))[::-1]])
 
     def potentials(self) -> Floats:
         """By node of the graph: the least distance to it from anywhere. Reduced by these, no weight is negative."""
@@ -103,7 +108,7 @@ class Searcher:
         network = self.network
         route = network.route_along(network.arc_ends(cycle)[0][0], cycle)
         return InputError(
-            f"The negative cycle {' > '.join(route.nodes)} (links {', '.join(network.links.take(cycle >> 1))}) "
+            f"The negative cycle {' > '.join(route.nodes)} (links {', '.join(network.links.take(link_of(cycle)))}) "
             f"weighs {number(network.weights[cycle].sum())}, so no route is shortest. Correct one of its weights.",
             network.attributes.file,
         )
@@ -178,5 +183,5 @@ def shortest_path_tree(
     searcher = Searcher(network, backend_for(network, backend, prefer))
     distances, arcs = Tree._make(part[: network.node_count] for part in searcher.tree_from(root))
     distances[root], arcs[root] = 0.0, NONE
-    arcs[arcs != NONE] = network.graph.label[arcs[arcs != NONE]] >> 1
+    arcs[arcs != NONE] = link_of(network.graph.label[arcs[arcs != NONE]])
     return ShortestPathTree(distances, arcs, searcher.backend.name)

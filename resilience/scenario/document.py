@@ -4,9 +4,10 @@ from typing import Any
 
 import yaml
 
+from resilience.analysis.options import Null
 from resilience.errors import InputError
-from resilience.io import Source, limits
-from resilience.scenario.options import Null
+from resilience.io import limits
+from resilience.io.source import Source
 from resilience.validation import Location
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)

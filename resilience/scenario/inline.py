@@ -4,9 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from resilience.building.roles import Layout
 from resilience.errors import InputError
-from resilience.network import Layout, Table, as_text
 from resilience.scenario.document import Document
+from resilience.tables.names import as_text
+from resilience.tables.table import Table
 
 
 def inline_table(rows: list[Any], layout: Layout, document: Document, key: str, inner: str) -> Table:

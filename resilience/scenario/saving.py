@@ -2,16 +2,17 @@
 
 from functools import partial
 from pathlib import Path
+from typing import Any
 
+from resilience.analysis.result import Result, Run
+from resilience.analysis.writer import WRITERS, Writer
 from resilience.errors import InputError, unknown
 from resilience.io.write import write_files
-from resilience.plugin import Writer, registry
-from resilience.scenario.result import Run
 
 
 def writer_for(path: Path | None, name: str | None = None) -> Writer:
     """The named writer, else the one for the file's extension, else the one for the terminal."""
-    writers = registry().writers
+    writers = WRITERS.installed()
     if name or path is None:
         return writers[name or "table"]
     by_suffix = {suffix: writer for writer in writers for suffix in writer.suffixes}
@@ -22,7 +23,7 @@ def writer_for(path: Path | None, name: str | None = None) -> Writer:
 
 def names_a_file(path: Path) -> bool:
     """Whether a path that is no folder already ends like a file, be it of a format that nothing writes."""
-    suffixes = [suffix for writer in registry().writers for suffix in writer.suffixes]
+    suffixes = [suffix for writer in WRITERS.installed() for suffix in writer.suffixes]
     return not path.is_dir() and path.suffix.lower() in (*suffixes, ".xls", ".ods", ".pdf", ".png", ".shp", ".kml")
 
 
@@ -42,7 +43,7 @@ def save_folder(run: Run, folder: Path) -> list[Path]:
     """Write what every writer adds to a folder of results. Returns the paths, with the one to open last."""
     files = {
         name: partial(writer.write, part, table=table)
-        for writer in sorted(registry().writers, key=lambda writer: writer.opens_first)
+        for writer in sorted(WRITERS.installed(), key=lambda writer: writer.opens_first)
         for name, part, table in writer.files(run)
     }
     paths = [folder / name for name in files]
@@ -56,3 +57,10 @@ def _spare_inputs(run: Run, paths: list[Path]) -> None:
     for path in paths:
         if path.resolve() in inputs:
             raise InputError("This file is an input, so it is not overwritten. Choose another place.", path)
+
+
+def plot(result: Result) -> Any:
+    for writer in WRITERS.installed():
+        if (figure := writer.plot(result)) is not None:
+            return figure
+    raise InputError("There is nothing to draw: the result has no network, or a very large one without coordinates.")

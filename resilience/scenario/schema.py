@@ -1,16 +1,17 @@
 """What a scenario file may say."""
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 from pydantic.json_schema import models_json_schema
 
-from resilience.network import ReadOptions
-from resilience.plugin import Policy, registry
-from resilience.scenario.options import File, Model, Name, file_alone
-from resilience.scenario.outages import GroupSpec
+from resilience.analysis.interface import ANALYSES
+from resilience.analysis.options import File, Model, Name, file_alone
+from resilience.analysis.outages import GroupSpec
+from resilience.analysis.running import DemandSpec
+from resilience.building.options import ReadOptions
+from resilience.network.backend import Policy
 
 VERSION = 1
 
@@ -30,24 +31,6 @@ class NetworkSpec(Model, ReadOptions):
     def _has_one_source(self) -> Self:
         if (self.file is None) == (self.links is None):
             raise ValueError("Give either 'file' or 'links'.")
-        return self
-
-
-class DemandSpec(Model):
-    file: File | None = Field(None, description="Table or matrix of demand, or 'uniform'.")
-    pairs: list[Any] | None = Field(None, description="Instead of a file: rows such as [a, b, 10].")
-    both_ways: bool = Field(False, description="Also send each listed volume back.")
-    sheet: str | None = Field(None, description="Sheet that holds the demand.")
-
-    @field_validator("file", mode="wrap")
-    @classmethod
-    def _keep_uniform(cls, value: Any, handler: Any) -> Any:
-        return Path(value) if value == "uniform" else handler(value)
-
-    @model_validator(mode="after")
-    def _has_one_source(self) -> Self:
-        if self.file and self.pairs:
-            raise ValueError("Give either 'file' or 'pairs'.")
         return self
 
 
@@ -80,7 +63,7 @@ class Scenario(Model):
 
 def json_schema() -> dict[str, Any]:
     """The JSON Schema of a scenario, with the options of every installed analysis."""
-    analyses = list(registry().analyses)
+    analyses = list(ANALYSES.installed())
     models: list[Any] = [Scenario, *(analysis.options for analysis in analyses)]
     references, schema = models_json_schema([(model, "validation") for model in models])
     entries = {

@@ -5,19 +5,17 @@ from resilience.sweep.chunks import Part, Sweep
 from resilience.sweep.impacts import MEASURES
 from resilience.sweep.origins import ImpactSweep, searches_per_chunk
 from resilience.sweep.packing import packed_routes, route_columns
-from resilience.sweep.runner import Progress, Runner, running
+from resilience.sweep.runner import Runner
 
 __all__ = [
     "MEASURES",
     "Candidates",
     "ImpactSweep",
     "Part",
-    "Progress",
     "Runner",
     "Sweep",
     "packed_routes",
     "ranked",
     "route_columns",
-    "running",
     "searches_per_chunk",
 ]

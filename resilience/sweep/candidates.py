@@ -7,7 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from resilience.arrays import Array, Bools, Ints, where
-from resilience.network import Failures, Group, Network
+from resilience.labels import describe_link, describe_node, link_columns, node_columns
+from resilience.network.arcs import forward_arc
+from resilience.network.groups import Failures, Group
+from resilience.network.network import Network
 
 
 @dataclass(frozen=True)
@@ -43,9 +46,9 @@ class Candidates:
 
     def columns(self, positions: Array) -> dict[str, Array]:
         if self.kind == "links":
-            return self.network.link_columns(2 * positions)
+            return link_columns(self.network, forward_arc(positions))
         if self.kind == "nodes":
-            return self.network.node_columns(positions)
+            return node_columns(self.network, positions)
         sizes = np.array([[len(group.links), len(group.nodes)] for group in self.groups.values()])[positions]
         return {"group": self.names(positions), "links": sizes[:, 0], "nodes": sizes[:, 1]}
 
@@ -58,8 +61,8 @@ class Candidates:
 
     def describe(self, position: int) -> str:
         if self.kind == "links":
-            return self.network.describe_arc(2 * position)
-        return self.network.describe_node(position) if self.kind == "nodes" else f"group {[*self.groups][position]}"
+            return describe_link(self.network, position)
+        return describe_node(self.network, position) if self.kind == "nodes" else f"group {[*self.groups][position]}"
 
 
 def ranked(positions: Array, columns: Mapping[str, Array]) -> Array:

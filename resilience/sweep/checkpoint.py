@@ -11,12 +11,12 @@ from zipfile import BadZipFile
 
 import numpy as np
 
-import resilience
+from resilience.discovery import Plugin
 from resilience.errors import InputError
 from resilience.io.write import write_files
-from resilience.network import Network
-from resilience.plugin.interfaces import Plugin
+from resilience.network.network import Network
 from resilience.sweep.chunks import Sweep, Tally
+from resilience.version import __version__
 
 PAUSE_SECONDS, PAUSE_RATIO = 2.0, 20
 """Saves are at least this far apart, and this many times the last one's duration."""
@@ -39,7 +39,7 @@ class Checkpoint:
     def __init__(self, path: Path, sweep: Sweep) -> None:
         self.path, self.tally = path, Tally(sweep)
         digest = hashlib.sha256()
-        for piece in _pieces((resilience.__version__, sweep.size, sweep.step, sweep)):
+        for piece in _pieces((__version__, sweep.size, sweep.step, sweep)):
             digest.update(piece)
         self._digest, self._due = digest.hexdigest(), time.monotonic()
         if path.exists():

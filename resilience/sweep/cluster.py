@@ -16,10 +16,10 @@ from typing import Any
 from uuid import uuid4
 from weakref import WeakKeyDictionary
 
-import resilience
 from resilience.errors import InputError, require
-from resilience.network import Network
+from resilience.network.network import Network
 from resilience.sweep.chunks import Part, Sweep, in_order
+from resilience.version import __version__
 
 CONNECT_SECONDS = 5
 log = logging.getLogger("resilience")
@@ -40,8 +40,8 @@ class _Parcel:
         return len(self.content)
 
     def open(self, networks: tuple["_Parcel", ...] = ()) -> Any:
-        if self.version != resilience.__version__:
-            raise InputError(f"A worker has Resilience {resilience.__version__}, not {self.version}. Install that one.")
+        if self.version != __version__:
+            raise InputError(f"A worker has Resilience {__version__}, not {self.version}. Install that one.")
 
         class Opener(Unpickler):
             def persistent_load(self, position: int) -> Any:
@@ -102,7 +102,7 @@ class Cluster:
         Packer(stream, HIGHEST_PROTOCOL).dump(item)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            return self.client.submit(_Parcel, stream.getvalue(), resilience.__version__, key=f"{kind}-{uuid4().hex}")
+            return self.client.submit(_Parcel, stream.getvalue(), __version__, key=f"{kind}-{uuid4().hex}")
 
 
 @contextmanager

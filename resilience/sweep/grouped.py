@@ -7,7 +7,8 @@ import numpy as np
 from resilience.arrays import NONE, Bools, Floats, Index, Ints, ints
 from resilience.heap import Heap, clear, new_heap, pop, push
 from resilience.jit import helper, kernel
-from resilience.network import Graph, Tree
+from resilience.network.arcs import link_of
+from resilience.network.graph import Graph, Tree
 from resilience.network.groups import Failures
 from resilience.sweep.impacts import Impacts, record
 from resilience.sweep.preorder import Preorder, reduced_cost
@@ -72,7 +73,7 @@ def _holds(nodes: Ints, node: int) -> bool:
 def _detach(routed: Routed, work: GroupScratch, count: int, link: Index, end: Index) -> int:
     """If the tree reaches `end` by `link`, list its subtree as affected."""
     order, arc = routed.order, routed.tree.predecessor_arc[end]
-    if arc == NONE or routed.graph.label[arc] >> 1 != link or order.place[end] == NONE:
+    if arc == NONE or link_of(routed.graph.label[arc]) != link or order.place[end] == NONE:
         return count
     place, stop = order.place[end], order.stop[order.place[end]]
     while place < stop:
@@ -94,7 +95,7 @@ def _search(routed: Routed, work: GroupScratch, count: int) -> None:
     for node in work.affected[: count if waiting else 0]:
         for arc in range(reverse.first_out[node], reverse.first_out[node + 1]):
             tail = reverse.head[arc]
-            if work.extra[tail] < 0 and distances[tail] < np.inf and not work.closed[reverse.label[arc] >> 1]:
+            if work.extra[tail] < 0 and distances[tail] < np.inf and not work.closed[link_of(reverse.label[arc])]:
                 cost = reduced_cost(distances[tail], reverse.weight[arc], distances[node], routed.rounding)
                 work.extra[node] = min(work.extra[node], cost)
         if work.extra[node] < np.inf:
@@ -108,7 +109,7 @@ def _search(routed: Routed, work: GroupScratch, count: int) -> None:
         for arc in range(graph.first_out[node], graph.first_out[node + 1]):
             head = graph.head[arc]
             cost = key + reduced_cost(distances[node], graph.weight[arc], distances[head], routed.rounding)
-            if cost < work.extra[head] and not work.closed[graph.label[arc] >> 1]:
+            if cost < work.extra[head] and not work.closed[link_of(graph.label[arc])]:
                 work.extra[head] = cost
                 size = push(work.heap, size, cost, head)
 

@@ -7,8 +7,11 @@ import numpy as np
 
 from resilience.arrays import NONE, Array, Bools, ints
 from resilience.errors import InputError
-from resilience.network import Demand, Failures, Network, Tree
-from resilience.replacement import Searcher
+from resilience.network.demand import Demand
+from resilience.network.graph import Tree
+from resilience.network.groups import Failures
+from resilience.network.network import Network
+from resilience.replacement.search import Searcher
 from resilience.sweep.chunks import Part, Sweep
 from resilience.sweep.grouped import Routed, fail_groups, new_group_scratch
 from resilience.sweep.impacts import MEASURES, Impacts, add_up, new_impacts

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from resilience.arrays import NONE, Array, Ints
-from resilience.network import Network
+from resilience.network.arcs import link_of
+from resilience.network.network import Network
 from resilience.sweep.chunks import Part
 
 
@@ -19,7 +20,7 @@ def route_columns(network: Network, packed: Part) -> dict[str, Array]:
     """Packed routes as text."""
     arcs, sizes = packed["route"], packed["route_size"]
     (tails, heads), stops = network.arc_ends(arcs), np.cumsum(np.maximum(sizes, 0))
-    names, ids = network.nodes.take(heads), network.links.take(arcs >> 1)
+    names, ids = network.nodes.take(heads), network.links.take(link_of(arcs))
     nodes, links = np.full(len(sizes), None), np.full(len(sizes), None)
     for row in np.flatnonzero(sizes > 0):
         span = slice(stops[row] - sizes[row], stops[row])

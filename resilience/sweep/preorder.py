@@ -6,7 +6,7 @@ import numpy as np
 
 from resilience.arrays import NONE, Floats, Ints, Places, ints, places
 from resilience.jit import helper, kernel
-from resilience.network import Graph, Tree
+from resilience.network.graph import Graph, Tree
 
 
 class Preorder(NamedTuple):

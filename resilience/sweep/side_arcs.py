@@ -6,7 +6,7 @@ import numpy as np
 
 from resilience.arrays import Floats, Index, Places, places
 from resilience.jit import helper, kernel
-from resilience.network import Graph, Tree
+from resilience.network.graph import Graph, Tree
 from resilience.sweep.preorder import Preorder, reduced_cost
 
 

@@ -15,7 +15,8 @@ import numpy as np
 from resilience.arrays import NONE, Bools, Floats, Index, Ints, Longs, Places, ints, places, unsigned
 from resilience.heap import Heap, clear, new_heap, pop, push
 from resilience.jit import helper, kernel
-from resilience.network import Graph, Tree
+from resilience.network.arcs import link_of
+from resilience.network.graph import Graph, Tree
 from resilience.sweep.impacts import Impacts, record
 from resilience.sweep.preorder import Preorder
 from resilience.sweep.side_arcs import SideArcs, outside
@@ -72,7 +73,7 @@ def new_scratch(graph: Graph) -> Scratch:
 def name_failures(graph: Graph, tree: Tree, order: Preorder, size: int, wanted: Bools, failures: Ints) -> None:
     """For each place, the link into it, if that is `wanted`."""
     for place in range(1, size):
-        link = graph.label[tree.predecessor_arc[order.node[place]]] >> 1
+        link = link_of(graph.label[tree.predecessor_arc[order.node[place]]])
         failures[place] = link if wanted[link] else NONE
 
 

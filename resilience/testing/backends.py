@@ -7,8 +7,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from resilience.network import Graph, GraphClass, Network, Tree
-from resilience.plugin import POLICIES, Backend, NegativeCycleError
+from resilience.network.backend import POLICIES, Backend, NegativeCycleError
+from resilience.network.graph import Graph, Tree
+from resilience.network.graph_class import GraphClass
+from resilience.network.network import Network
 from resilience.testing.failure import expect, on_input
 
 _SHAPES = ("undirected", "directed", "acyclic", "grid", "one-way grid", "star")

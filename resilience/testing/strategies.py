@@ -4,8 +4,8 @@ import random
 
 import numpy as np
 
-from resilience.matrix import ConciseMatrix
-from resilience.plugin import Strategy
+from resilience.replacement.matrix import ConciseMatrix
+from resilience.replacement.strategy import Strategy
 from resilience.testing.failure import expect, on_input
 
 

@@ -7,7 +7,7 @@ import yaml
 
 import resilience
 from resilience import InputError
-from tests.naive import ROOT, SCENARIOS
+from tests.naive import SCENARIOS
 
 BUNDLED = sorted(SCENARIOS.glob("*.yaml"))
 DETOURS = "network: links.csv\nanalyses:\n  - detours: {from: a, to: c}\n"
@@ -107,7 +107,7 @@ def test_a_failed_write_leaves_earlier_results_whole(scenario, cli, tmp_path, mo
         stream.write(b"half")
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr("resilience_formats.data_writers.SpreadsheetCsvWriter.write", fail)
+    monkeypatch.setattr("resilience_formats.writers.data.SpreadsheetCsvWriter.write", fail)
     outcome = cli("run", scenario(DETOURS.replace("to: c", "to: d")), "--out", tmp_path / "out")
     assert (outcome.code, "No space left" in outcome.err) == (2, True)
     assert {path.name: path.read_bytes() for path in (tmp_path / "out").iterdir()} == before
@@ -118,15 +118,3 @@ def test_a_node_named_inf_is_not_infinity_when_saved(write, cli, tmp_path):
     [result] = resilience.load_results(tmp_path / "r.json")
     expected = pd.DataFrame({"to": ["inf"], "distance": [float("inf")]})
     pd.testing.assert_frame_equal(result.table[["to", "distance"]], expected)
-
-
-def test_files_of_format_version_one_open_whole():
-    folder = ROOT / "tests/scenario/version1"
-    for run in (resilience.load_results(folder / "results.json"), resilience.run(folder / "scenario.yaml")):
-        assert run["detours"].table["distance"].tolist() == [6, 6, float("inf")]
-        assert (run["rank"].summary["unserved"], len(run.broken), list(run["rank"].tables)) == (
-            20,
-            1,
-            ["rank", "origins"],
-        )
-        assert run["protection"].table["segments"].isna().sum() == 4

@@ -1,0 +1,1 @@
+"""The formats of transport models and routing tools."""

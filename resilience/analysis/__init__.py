@@ -1,0 +1,60 @@
+"""What an analysis works with: its options, the study, outages, and the result that it returns."""
+
+from resilience.analysis.options import (
+    Amount,
+    Conditions,
+    File,
+    FileOrName,
+    GroupingOptions,
+    Name,
+    OneOrMore,
+    PairOptions,
+    PipelineOptions,
+    Place,
+    SearchOptions,
+)
+from resilience.analysis.outages import Outage, OutageOptions
+from resilience.analysis.rankings import ranking_table, show_ranking
+from resilience.analysis.result import Figure, Result, Run, cell_text, headline_rows
+from resilience.analysis.running import analyze
+from resilience.analysis.saved import load_results, records, to_json
+from resilience.analysis.study import Study
+from resilience.analysis.views import Chart, Keys, Trace, View, against, keys_of
+from resilience.analysis.wording import amount_text, describe_pair, titled
+
+__all__ = [
+    "Amount",
+    "Chart",
+    "Conditions",
+    "Figure",
+    "File",
+    "FileOrName",
+    "GroupingOptions",
+    "Keys",
+    "Name",
+    "OneOrMore",
+    "Outage",
+    "OutageOptions",
+    "PairOptions",
+    "PipelineOptions",
+    "Place",
+    "Result",
+    "Run",
+    "SearchOptions",
+    "Study",
+    "Trace",
+    "View",
+    "against",
+    "amount_text",
+    "analyze",
+    "cell_text",
+    "describe_pair",
+    "headline_rows",
+    "keys_of",
+    "load_results",
+    "ranking_table",
+    "records",
+    "show_ranking",
+    "titled",
+    "to_json",
+]

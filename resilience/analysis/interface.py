@@ -1,0 +1,35 @@
+"""The interface of analyses."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from typing import Any, ClassVar, Generic, TypeVar
+
+from resilience.analysis.options import Options
+from resilience.analysis.result import Result
+from resilience.analysis.study import Study
+from resilience.discovery import Kind, Plugin, hookspec
+
+OptionsT = TypeVar("OptionsT", bound=Options)
+
+
+class Analysis(Plugin, ABC, Generic[OptionsT]):
+    """Answers one question. Its command, YAML key, help and JSON Schema all come from `options`."""
+
+    options: type[OptionsT]
+    summary: ClassVar[Mapping[str, str]] = {}
+    """The keys of the result's summary, each with its meaning."""
+
+    def check(self, study: Study, options: OptionsT) -> None:
+        """Raise `InputError` for whatever can be found wrong before any analysis of the scenario runs."""
+
+    @abstractmethod
+    def run(self, study: Study, options: OptionsT) -> Result: ...
+
+
+@hookspec
+def resilience_analyses() -> Iterable[Analysis[Any]]:
+    """Analyses."""
+    return ()
+
+
+ANALYSES: Kind[Analysis[Any]] = Kind("analysis", Analysis, resilience_analyses)

@@ -1,0 +1,22 @@
+"""How pairs and amounts read in a finding."""
+
+from resilience.arrays import Index
+from resilience.labels import describe_node
+from resilience.network.network import Network
+from resilience.words import number
+
+
+def describe_pair(network: Network, source: Index, target: Index) -> str:
+    """`from a to b`, with the streets at each."""
+    return "from {} to {}".format(*(describe_node(network, node).removeprefix("node ") for node in (source, target)))
+
+
+def amount_text(network: Network, distance: float) -> str:
+    """A distance as it reads in a sentence, with its unit if that is known."""
+    unit = network.unit.removesuffix("s") if distance == 1 and network.unit in ("hops", "miles") else network.unit
+    return f"{number(distance)} {unit}".strip()
+
+
+def titled(network: Network, title: str) -> str:
+    """The title of a scale of distances, with their unit if that is known."""
+    return f"{title} ({network.unit})" if network.unit else title

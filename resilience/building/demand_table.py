@@ -1,0 +1,89 @@
+"""Demand from a table: a row for each pair, or a matrix."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from resilience.building.roles import DEMAND, end_places, role_column
+from resilience.building.rows import DemandRows
+from resilience.building.snapping import find_nodes
+from resilience.errors import InputError
+from resilience.network.demand import Demand
+from resilience.network.network import Network
+from resilience.tables.names import as_keys
+from resilience.tables.table import Table, column_key, column_unit
+
+LARGEST_VOLUME = 1e100
+
+
+def demand_rows(table: Table, named: Mapping[str, str]) -> DemandRows:
+    """Interpret a table with a row for each origin and destination, or a matrix with a row for each origin."""
+    if not table.size:
+        raise InputError("There are no rows of demand. Check that the file is whole.", table.file)
+    if (not DEMAND.is_header(table.columns, named) or _is_square(table)) and (labels := _matrix_columns(table)):
+        return _matrix_rows(table, labels)
+    sources, targets, used = end_places(table, named)
+    column = _volume_column(table, used, named)
+    return DemandRows(sources, targets, table.amounts(column), table, column_unit(column))
+
+
+def _matrix_columns(table: Table) -> list[str]:
+    """The columns after the first, if most of them are named like a row."""
+    corner, *labels = table.columns
+    labels = [name for name in labels if not name.startswith("Unnamed:") or any(table.text(name))]
+    return labels if 2 * len(set(labels) & set(table.text(corner))) > len(labels) else []
+
+
+def _is_square(table: Table) -> bool:
+    """Nodes named `a` and `b`, or `u` and `v`, make a matrix's header look like that of a long table."""
+    corner, *labels = table.columns
+    return len(labels) == table.size and set(labels) == set(table.text(corner))
+
+
+def _matrix_rows(table: Table, labels: list[str]) -> DemandRows:
+    origins = table.names(next(iter(table.columns)))
+    volumes = np.empty((table.size, len(labels)))
+    for at, label in enumerate(labels):
+        cells = table.columns[label]
+        volumes[:, at] = table.amounts(label, ~np.isin(cells, ["", "-"]) if cells.dtype == object else True)
+    lines = None if table.lines is None else np.repeat(table.lines, len(labels))
+    cells_table = replace(table, columns={}, size=volumes.size, lines=lines)
+    ends = np.repeat(origins, len(labels)), np.tile(as_keys(labels), table.size)
+    turned = column_key(next(iter(table.columns))) in ("tofrom", "destinationorigin")
+    table.notes.append(
+        f"Read the demand as a matrix, from each {'column to each row' if turned else 'row to each column'}."
+    )
+    volumes[np.isnan(volumes)] = 0
+    return DemandRows(ends[turned], ends[not turned], volumes.ravel(), cells_table)
+
+
+def _volume_column(table: Table, ends: tuple[str, ...], named: Mapping[str, str]) -> str:
+    column = role_column(table, "demand", named)
+    if column is None:
+        others = [name for name in table.columns if name not in ends and not name.startswith("Unnamed:")]
+        numeric = [name for name in others if table.is_numeric(name) and column_key(name) not in ("id", "index")]
+        if len(numeric) != 1:
+            raise InputError(
+                f"Which column is the demand? The columns are {', '.join(table.columns)}. "
+                "Call it 'demand', or pass --column demand=NAME.",
+                table.file,
+            )
+        column = numeric[0]
+        table.notes.append(f"Took {column!r}, the only number column, as the demand.")
+    return column
+
+
+def build_demand(rows: DemandRows, network: Network) -> Demand:
+    if (bad := ~((rows.volumes >= 0) & (rows.volumes <= LARGEST_VOLUME))).any():
+        row = int(bad.argmax())
+        raise rows.table.error(row, f"The demand is {rows.volumes[row]:g}. Give a finite volume of 0 or more.")
+    sources, targets = rows.sources, rows.targets
+    if not rows.by_position:
+        sources, targets = (find_nodes(network, names, rows.table) for names in (sources, targets))
+    elif (beyond := np.maximum(sources, targets) >= network.node_count).any():
+        row = int(beyond.argmax())
+        message = f"There is no node {max(sources[row], targets[row])}. Check that this demand is for this network."
+        raise rows.table.error(row, message)
+    demand = Demand.of(sources, targets, rows.volumes)
+    return replace(demand, notes=(*rows.table.notes, *demand.notes), unit=rows.unit)

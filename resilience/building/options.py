@@ -1,0 +1,29 @@
+"""The options of reading."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+
+class ReadOptions(BaseModel):
+    """How to read a file. Whatever is left out is taken from the file."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+    weight: str | None = Field(None, description="Column to use as the weight; 'hops' counts 1 a link.")
+    directed: bool | None = Field(None, description="Whether a row is a one-way link.")
+    two_way: bool | None = Field(None, description="Whether opposite arcs are paired into one link.")
+    encoding: str | None = Field(None, description="Text encoding of the files, such as cp1250.")
+    decimal: Literal[".", ","] | None = Field(None, description="Decimal mark in tables.")
+    input_format: str | None = Field(None, description="Reader to use for the network, whatever the file looks like.")
+    sheet: str | None = Field(None, description="Sheet or layer that holds the links.")
+    columns: dict[str, str] = Field({}, description="Which column plays which role, such as from=A_NODE.")
+    speeds: dict[str, Annotated[float, Field(gt=0, le=1e4)]] = Field(
+        {}, description="Speed in km/h for roads of a class that state none, such as residential=20."
+    )
+    crs: str | None = Field(None, description="Coordinate system, such as EPSG:4326, whatever the file says.")
+    tolerance: float | None = Field(
+        None, ge=0, le=1e4, description="Join line ends within these meters; by default 0.5."
+    )
+    snap_within: float | None = Field(None, gt=0, description="How many meters a place may be from its node.")
+    mode: Literal["auto", "bike", "walk", "all"] | None = Field(None, description="GMNS: who travels; by default auto.")

@@ -1,0 +1,16 @@
+"""Coordinates and lines."""
+
+from resilience.geo.crs import parse_crs, transformed
+from resilience.geo.earth import LONGITUDE_LATITUDE, great_circle_km, looks_like_degrees, within_degrees
+from resilience.geo.lines import Lines, parse_lines
+
+__all__ = [
+    "LONGITUDE_LATITUDE",
+    "Lines",
+    "great_circle_km",
+    "looks_like_degrees",
+    "parse_crs",
+    "parse_lines",
+    "transformed",
+    "within_degrees",
+]

@@ -1,0 +1,85 @@
+"""The interface of readers, and choosing the one that knows a file best."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from resilience.arrays import Ints
+from resilience.building.options import ReadOptions
+from resilience.building.roles import Layout
+from resilience.building.rows import DemandRows, LinkRows, NodeRows
+from resilience.discovery import Kind, Plugin, hookspec
+from resilience.errors import InputError
+from resilience.io.source import Source
+from resilience.network.network import Network
+from resilience.tables.table import Table
+
+Content = Literal["network", "nodes", "demand", "table", "area"]
+
+
+@dataclass(frozen=True)
+class Area:
+    """Which part of a hazard map counts."""
+
+    where: Mapping[str, list[str]] = field(default_factory=dict)
+    buffer: float = 0.0
+    """In meters."""
+    threshold: float | None = None
+    band: int = 1
+    layer: str | None = None
+    crs: str | None = None
+
+
+class Reader(Plugin, ABC):
+    """Reads a file format. Override the method for each content that `match` claims."""
+
+    GENERAL = 10
+    """A match for a reader that takes almost anything, such as a table."""
+    CONTAINER = 50
+    """A match for a format that others build on, such as GraphML."""
+    SPECIFIC = 90
+
+    @abstractmethod
+    def match(self, source: Source, content: Content) -> int | None:
+        """How specifically this reader knows the file, if it can read `content` from it. The highest wins."""
+
+    def network(self, source: Source, options: ReadOptions) -> LinkRows:
+        raise self._cannot(source, "a network")
+
+    def nodes(self, source: Source, options: ReadOptions) -> NodeRows:
+        raise self._cannot(source, "nodes")
+
+    def demand(self, source: Source, options: ReadOptions) -> DemandRows:
+        raise self._cannot(source, "demand")
+
+    def table(self, source: Source, layout: Layout, options: ReadOptions) -> Table:
+        raise self._cannot(source, f"a table of {layout.noun}")
+
+    def area(self, source: Source, area: Area, network: Network) -> Ints:
+        """The positions of the links that a hazard map touches. Add what was assumed to `source.notes`."""
+        raise self._cannot(source, "a hazard map")
+
+    def _cannot(self, source: Source, what: str) -> InputError:
+        return InputError(f"The {self.name} reader cannot read {what}. Use another format.", source.path)
+
+
+@hookspec
+def resilience_readers() -> Iterable[Reader]:
+    """File readers."""
+    return ()
+
+
+READERS: Kind[Reader] = Kind("reader", Reader, resilience_readers)
+
+
+def reader_for(source: Source, content: Content, name: str | None = None) -> Reader:
+    readers = READERS.installed()
+    if name is not None:
+        return readers[name]
+    matches = [(score, reader) for reader in readers if (score := reader.match(source, content)) is not None]
+    if not matches:
+        what = "folder" if source.path.is_dir() else "file"
+        known = ", ".join(reader.name for reader in readers)
+        raise InputError(f"No reader finds {content} data in this {what}. The formats are: {known}.", source.path)
+    return max(matches, key=lambda match: match[0])[1]
