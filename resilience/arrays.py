@@ -40,3 +40,8 @@ def frozen(array: A) -> A:
     """Make `array` read-only. Numba types such arrays apart, so an argument must be always frozen or never."""
     array.flags.writeable = False
     return array
+
+
+def ranges(starts: Array, sizes: Array) -> Array:
+    """Many ranges, end to end."""
+    return np.asarray(np.repeat(starts - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum()))

@@ -9,12 +9,15 @@ import hashlib
 import inspect
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.extending import register_jitable
+
+from resilience.kernel_cache import HealingCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -30,10 +33,10 @@ def kernel(function: F) -> F:
     """
     _compiled_modules.add(function.__module__)
     function.__qualname__ += "_" + _fingerprint(function.__module__)
-    try:
-        return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # There is no writable folder for the cache.
-        return cast(F, numba.njit(**_OPTIONS)(function))
+    compiled = numba.njit(**_OPTIONS)(function)
+    with suppress(RuntimeError):  # There is no writable folder for the cache.
+        compiled._cache = HealingCache(function)
+    return cast(F, compiled)
 
 
 def helper(function: F) -> F:

@@ -34,6 +34,8 @@ def describe_link(network: Network, link: Index) -> str:
 def node_columns(network: Network, nodes: Array) -> dict[str, Array]:
     """The columns that identify nodes in a result, with the `streets` that meet there if links have names."""
     columns = {"node": network.nodes.take(nodes)}
+    if zone := network.node_attributes.find("zone_id"):
+        columns["zone"] = as_text(network.node_attributes.columns[zone][nodes])
     if name := network.attributes.find("name", "street"):
         streets: dict[int, dict[str, None]] = {node: {} for node in nodes.tolist()}
         for ends in (network.tails, network.heads):

@@ -58,3 +58,22 @@ def printable(text: str) -> str:
 def xml_legal(text: str) -> str:
     """Spell out the control characters that XML has no way to hold."""
     return re.sub("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", lambda found: ascii(found[0])[1:-1], text)
+
+
+def told_apart(names: Sequence[str], reserved: str = "", longest: int = 200, first: Sequence[int] = ()) -> list[str]:
+    """Names that differ even without letter case, and are at most `longest`. Those at `first` keep theirs first.
+
+    A name that matches the pattern `reserved` gets an underscore before it.
+
+    >>> told_apart(["a", "A", "con", "a long name, 2050"], "con", 12)
+    ['a', 'A-2', '_con', 'a long~ 2050']
+    """
+    own, taken = list(names), set()
+    for at in dict.fromkeys([*first, *range(len(own))]):
+        whole = "_" + own[at] if reserved and re.fullmatch(reserved, own[at], re.IGNORECASE) else own[at]
+        for name in (whole if use == 1 else f"{whole}-{use}" for use in range(1, len(own) + 2)):
+            own[at] = name if len(name) <= longest else f"{name[: longest // 2]}~{name[longest // 2 + 1 - longest :]}"
+            if own[at].casefold() not in taken:
+                break
+        taken.add(own[at].casefold())
+    return own

@@ -45,3 +45,20 @@ def test_the_heap_pops_like_heapq(steps):
             expected[at] = heapq.heappop(twin)
     replay(new_heap(len(steps)), np.array(steps, dtype=float), popped)
     assert popped.tolist() == expected.tolist()
+
+
+@pytest.mark.parametrize("pattern", ["*.nbc", "*.nbi"])
+def test_a_damaged_cache_heals(pattern, write, tmp_path):
+    write("own.py", "from resilience.jit import kernel\n@kernel\ndef g():\n    return 7\n")
+    program = "import own; print(own.g(), sum(own.g.stats.cache_hits.values()))"
+    environment = os.environ | {"NUMBA_DISABLE_JIT": "0", "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+
+    def run():
+        return subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path, env=environment).split()
+
+    run()
+    for damage in (lambda own: b"", lambda own: own[: len(own) // 3] + bytes(200) + own[len(own) // 3 + 200 :]):
+        [path] = tmp_path.rglob(pattern)
+        path.write_bytes(damage(path.read_bytes()))
+        assert run() == [b"7", b"0"]
+    assert run() == [b"7", b"1"]

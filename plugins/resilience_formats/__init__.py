@@ -16,8 +16,9 @@ def resilience_readers() -> list[Reader]:
 @hookimpl
 def resilience_writers() -> list[Writer]:
     from resilience_formats.writers.data import CsvWriter, JsonWriter, SpreadsheetCsvWriter
+    from resilience_formats.writers.geopackage import GeoPackageWriter
     from resilience_formats.writers.graphml import GraphMlWriter
-    from resilience_formats.writers.maps import GeoJsonWriter, GeoPackageWriter
+    from resilience_formats.writers.maps import GeoJsonWriter
     from resilience_formats.writers.terminal import TerminalWriter
     from resilience_formats.writers.workbook import XlsxWriter
 

@@ -26,6 +26,10 @@ class Bypass(Analysis[SearchOptions]):
         "worst_finite_extra": "The most that a bypass adds, among links that have one.",
         "worst_failure": "The link with that bypass.",
     }
+    units: ClassVar = dict.fromkeys(("worst_extra", "worst_finite_extra"), "weight")
+
+    def table_names(self, options: SearchOptions) -> list[str]:
+        return ["bypass"]
 
     def check(self, study: Study, options: SearchOptions) -> None:
         study.searcher(options)

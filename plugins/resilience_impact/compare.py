@@ -35,6 +35,9 @@ class Compare(Analysis[CompareOptions]):
         "fastest": "The fastest pair once prepared, among those that agree.",
     }
 
+    def table_names(self, options: CompareOptions) -> list[str]:
+        return ["compare", "skipped"]
+
     def check(self, study: Study, options: CompareOptions) -> None:
         study.node(options.source)
         study.node(options.target)

@@ -7,7 +7,7 @@ from typing import Annotated, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from resilience.analysis import Chart, File, Name, OneOrMore, PipelineOptions, Place, Result, Study, Trace, View, titled
+from resilience.analysis import Chart, File, PipelineOptions, Place, Result, Study, Trace, View, titled
 from resilience.arrays import Ints
 from resilience.building import PAIRS
 from resilience.errors import InputError
@@ -15,6 +15,7 @@ from resilience.network import link_of
 from resilience.plugin import Analysis
 from resilience.replacement import NoRouteError, Searcher, has_negative_link, without_negative_links
 from resilience.sweep import route_columns
+from resilience.tables import Name, OneOrMore
 from resilience_impact.detour_rows import DetourRows
 from resilience_impact.pair_sweep import PairSweep, Pipeline, SecondFailureSweep
 
@@ -54,6 +55,10 @@ class Detours(Analysis[DetoursOptions]):
         "worst_failure": "The link or node whose failure adds the most.",
         "unreachable_pairs": "Pairs with no route to begin with.",
     }
+    units: ClassVar = dict.fromkeys(("distance", "worst_distance", "worst_extra", "worst_finite_extra"), "weight")
+
+    def table_names(self, options: DetoursOptions) -> list[str]:
+        return ["detours", "pairs"] if options.pairs else ["detours"]
 
     def check(self, study: Study, options: DetoursOptions) -> None:
         _sweep(study, options)

@@ -1,6 +1,5 @@
 """What one outage does to each pair, and which places it cuts off."""
 
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import ClassVar
 
@@ -20,53 +19,16 @@ from resilience.analysis import (
     describe_pair,
     titled,
 )
-from resilience.arrays import Array, Bools
+from resilience.arrays import Floats
 from resilience.labels import node_columns
-from resilience.network import Demand, Network, mainland
+from resilience.network import Network, mainland
 from resilience.plugin import Analysis
-from resilience.replacement import Searcher
-from resilience.sweep import Part, Sweep, searches_per_chunk
+from resilience.sweep import Cost
 from resilience.words import count, listing, number
+from resilience_impact.outage_sweep import FIGURES, MOST_ROWS, OutageSweep
 
-ALL_PAIRS_UP_TO = 1_000_000
-"""With more pairs than this, only those that change are listed."""
 TRACED_UP_TO = 50_000
 """With more links than this, two searches for each row would make a report slow."""
-
-
-@dataclass
-class OutageSweep(Sweep):
-    before: Searcher
-    after: Searcher
-    demand: Demand
-    label = "Origins"
-    folded = ("unchanged",)
-
-    def __post_init__(self) -> None:
-        self.size, self.step = len(self.demand.origins), searches_per_chunk(self.before.network)
-
-    def compute(self, items: range) -> Part:
-        rounding = max(searcher.network.graph_class.rounding for searcher in (self.before, self.after))
-        parts: list[tuple[Array, ...]] = [(self.demand.origins[:0], self.demand.targets[:0], *np.empty((3, 0)))]
-        unchanged = np.zeros(3)
-        for index in items:
-            origin, (targets, volumes) = self.demand.origins[index], self.demand.row(index)
-            before, after = (searcher.tree_from(origin).distances[targets] for searcher in (self.before, self.after))
-            same = np.isclose(after, before, rtol=rounding, atol=0)
-            row: tuple[Array, ...] = (
-                np.full_like(targets, origin),
-                targets,
-                volumes,
-                before,
-                np.where(same, before, after),
-            )
-            if self.demand.pair_count > ALL_PAIRS_UP_TO:
-                routed = same & (before < np.inf)
-                unchanged += volumes[routed].sum(), (volumes * before)[routed].sum(), volumes[same & ~routed].sum()
-                row = tuple(column[~same] for column in row)
-            parts.append(row)
-        columns = map(np.concatenate, zip(*parts, strict=True))
-        return dict(zip(("from", "to", "demand", "before", "after"), columns, strict=True)) | {"unchanged": unchanged}
 
 
 class OutageAnalysis(Analysis[OutageOptions]):
@@ -87,44 +49,43 @@ class OutageAnalysis(Analysis[OutageOptions]):
         "cut_off_pairs": "How many pairs lose their route.",
         "cut_off_nodes": "How many open nodes are parted from the rest of the network.",
     }
+    units: ClassVar = dict.fromkeys(("demand", "unroutable", "rerouted", "unserved", "own_demand"), "demand") | {
+        "worst_finite_extra": "weight"
+    }
+
+    def table_names(self, options: OutageOptions) -> list[str]:
+        return ["outage", "cut_off", "links"]
 
     def check(self, study: Study, options: OutageOptions) -> None:
         study.searcher(options)
         study.searcher(options, study.outage(options).network)
+        rows = min(study.demand.pair_count, MOST_ROWS)
+        study.afford(Cost(200 * rows, len(study.demand.origins) * len(study.network.arcs)))
 
     def run(self, study: Study, options: OutageOptions) -> Result:
         network, outage, demand = study.network, study.outage(options), study.demand
         after, before = study.searcher(options, outage.network), study.searcher(options)
-        found = study.runner.run(OutageSweep(before, after, demand))
-        if demand.pair_count > ALL_PAIRS_UP_TO:
+        found = study.runner.run(OutageSweep(before, after, demand, outage.closed.nodes))
+        if found["floor"][0] > -np.inf:
+            study.note(f"Of the pairs that the outage changes, the table lists the worst {len(found['from']):,}.")
+        elif len(found["from"]) < demand.pair_count:
             study.note(f"Of {count(demand.pair_count, 'pair')}, the table lists only those that the outage changes.")
         volumes, routed = found["demand"], found["before"] < np.inf
         extra = found["after"] - np.where(routed, found["before"], np.nan)
         cut, open_ = extra == np.inf, np.isfinite(extra)
-        own = cut & (np.isin(found["from"], outage.closed.nodes) | np.isin(found["to"], outage.closed.nodes))
         order = np.lexsort((-volumes * np.where(open_, extra, 1), ~cut, ~routed))
         columns = {end: network.nodes.take(found[end][order]) for end in ("from", "to")}
         columns |= {key: found[key][order] for key in ("demand", "before", "after")} | {"extra": extra[order]}
-        places = _places(network, outage, found, cut)
-        figures = {
-            "closed_links": len(outage.closed.links),
-            "demand": volumes[routed].sum() + found["unchanged"][0],
-            "total_cost": (volumes * found["before"])[routed].sum() + found["unchanged"][1],
-            "unroutable": volumes[~routed].sum() + found["unchanged"][2],
-            "rerouted": volumes[open_ & (extra != 0)].sum(),
-            "extra_cost": (volumes * extra)[open_].sum(),
-            "worst_finite_extra": extra[open_].max(initial=0.0),
-            "unserved": volumes[cut & ~own].sum(),
-            "own_demand": volumes[own].sum(),
-            "cut_off_pairs": int(cut.sum()),
-            "cut_off_nodes": len(places),
-        }
+        places = _places(network, outage, found["lost"])
+        figures = dict(zip(FIGURES, found["figures"].tolist(), strict=True))
+        start, end, usual, longer = max(found["worst"].tolist(), key=lambda row: row[3] - row[2], default=[0.0] * 4)
+        figures |= {"closed_links": len(outage.closed.links), "cut_off_pairs": int(figures["cut_off_pairs"])}
+        figures |= {"worst_finite_extra": longer - usual, "cut_off_nodes": len(places)}
         findings = _findings(network, outage, figures, places)
-        if (added := np.where(open_, extra, 0)).max(initial=0) > 0:
-            row = int(added.argmax())
+        if longer > usual:
             findings.append(
-                f"The worst detour is {describe_pair(network, found['from'][row], found['to'][row])}: "
-                f"{amount_text(network, found['after'][row])} instead of {amount_text(network, found['before'][row])}."
+                f"The worst detour is {describe_pair(network, int(start), int(end))}: "
+                f"{amount_text(network, longer)} instead of {amount_text(network, usual)}."
             )
         summary: dict[str, Figure] = {**figures}
         routes = [lru_cache(8)(searcher.tree_from) for searcher in (before, after)]
@@ -145,14 +106,13 @@ class OutageAnalysis(Analysis[OutageOptions]):
         return Result(tables, summary, findings, views=views, chart=chart)
 
 
-def _places(network: Network, outage: Outage, found: Part, cut: Bools) -> pd.DataFrame:
+def _places(network: Network, outage: Outage, lost: Floats) -> pd.DataFrame:
     """The open nodes that leave the largest connected part, with the demand that each loses."""
     before, strong = mainland(network)
     parted = before & ~mainland(outage.network, before, strong)[0]
     parted[outage.closed.nodes] = False
-    lost = sum(np.bincount(found[end][cut], found["demand"][cut], network.node_count) for end in ("from", "to"))
     nodes = np.flatnonzero(parted)
-    table = pd.DataFrame(node_columns(network, nodes) | {"unserved": np.asarray(lost, dtype=float)[nodes]})
+    table = pd.DataFrame(node_columns(network, nodes) | {"unserved": lost[nodes]})
     return table.sort_values("unserved", ascending=False, kind="stable", ignore_index=True)
 
 

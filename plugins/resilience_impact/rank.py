@@ -21,7 +21,7 @@ from resilience.arrays import Floats
 from resilience.labels import node_columns
 from resilience.network import Failures
 from resilience.plugin import Analysis
-from resilience.sweep import MEASURES, Candidates, ImpactSweep, Part, ranked
+from resilience.sweep import MEASURES, Candidates, Cost, ImpactSweep, Part, ranked
 from resilience.words import count, number
 
 
@@ -51,9 +51,16 @@ class Rank(Analysis[RankOptions]):
         "worst_by_extra_cost": "The one with that extra cost.",
         "worst_by_unserved": "The one that cuts off that demand.",
     }
+    units: ClassVar = dict.fromkeys(("demand", "unroutable", "within_zone", "flow", "unserved"), "demand")
+
+    def table_names(self, options: RankOptions) -> list[str]:
+        return ["rank", "origins"]
 
     def check(self, study: Study, options: RankOptions) -> None:
-        _sweep(study, options)
+        sweep, candidates = _sweep(study, options)
+        arcs = len(study.network.arcs)
+        cost = Cost(200 * len(candidates.wanted), sweep.size * (arcs + len(candidates.groups)))
+        study.afford(cost, "--sample estimates from fewer origins.")
 
     def run(self, study: Study, options: RankOptions) -> Result:
         (sweep, candidates), network, demand = _sweep(study, options), study.network, study.demand

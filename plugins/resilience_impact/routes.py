@@ -23,8 +23,12 @@ from resilience.analysis import (
 from resilience.network import link_of
 from resilience.plugin import Analysis
 from resilience.replacement import shortest_routes
-from resilience.sweep import packed_routes, route_columns
+from resilience.sweep import Cost, packed_routes, route_columns
 from resilience.words import count
+
+_TRIAL_ROUTES = 1_000
+_BYTES_A_LINK = 150
+"""For each link of each route: its text, and the deviation that may wait there."""
 
 
 class RoutesOptions(SearchOptions, PairOptions):
@@ -41,6 +45,10 @@ class Routes(Analysis[RoutesOptions]):
         "distance": "The length of the shortest.",
         "worst_distance": "The length of the longest found.",
     }
+    units: ClassVar = dict.fromkeys(("distance", "worst_distance"), "weight")
+
+    def table_names(self, options: RoutesOptions) -> list[str]:
+        return ["routes"]
 
     def check(self, study: Study, options: RoutesOptions) -> None:
         study.node(options.source)
@@ -50,7 +58,12 @@ class Routes(Analysis[RoutesOptions]):
     def run(self, study: Study, options: RoutesOptions) -> Result:
         network, source, target = study.network, study.node(options.source), study.node(options.target)
         routes = shortest_routes(study.searcher(options), source, target)
-        found = sorted(islice(routes, options.count), key=lambda route: route[0])
+        found = list(islice(routes, min(options.count, _TRIAL_ROUTES)))
+        if len(found) == _TRIAL_ROUTES:  # Only now is it known that the pair has many routes, and how long they are.
+            links = options.count * np.mean([len(arcs) for _, arcs in found])
+            study.afford(Cost(_BYTES_A_LINK * links, 20 * links), "Lower --count.", sweeps_demand=False)
+            found += islice(routes, options.count - _TRIAL_ROUTES)
+        found.sort(key=lambda route: route[0])
         distance, packed = np.array([length for length, _ in found]), packed_routes([arcs for _, arcs in found])
         columns = {"distance": distance, "extra": distance - distance[0], "links": packed["route_size"]}
         table = pd.DataFrame(columns | route_columns(network, packed)).fillna({"route": network.nodes[source]})

@@ -10,6 +10,7 @@ from bokeh.embed import components
 from bokeh.resources import Resources
 
 from resilience.analysis import Result, Run
+from resilience.notes import Guess
 from resilience.plugin import registry
 from resilience.version import __version__
 from resilience.words import printable
@@ -53,6 +54,8 @@ def page(run: Run, first_table: Any = None) -> str:
         else _heading(run[0]) + "".join(f" · {_text(PurePath(name).name)}" for name in list(run[0].inputs)[:1])
     )
     broken = f'<aside role="alert"><h2>Limits broken</h2>{_items(run.broken)}</aside>' if run.broken else ""
+    if guessed := list(dict.fromkeys(guess for result in run for guess in result.guesses)):
+        broken += f'<aside class="guesses"><h2>Guesses to check</h2>{_items(guessed)}</aside>'
     data = json.dumps(_data(listings, maps), allow_nan=False, separators=(",", ":")).replace("<", "\\u003c")
     style, behavior = (files("resilience_report").joinpath(name).read_text("utf-8") for name in ("page.css", "page.js"))
     bokeh = Resources(mode="inline", components=["bokeh"], log_level="warn").render_js() if any(maps) else ""
@@ -160,7 +163,7 @@ def _method(run: Run) -> str:
     sources = "".join(
         f"<li>{_text(PurePath(name).name)} <code>{_text(digest[:16])}</code></li>" for name, digest in inputs.items()
     )
-    notes = list(dict.fromkeys(note for result in run for note in result.notes))
+    notes = list(dict.fromkeys(note for result in run for note in result.notes if not isinstance(note, Guess)))
     credits = list(dict.fromkeys(result.network.credit for result in run if result.network and result.network.credit))
     ran = "".join(
         f"<tr><td>{_heading(result)}</td><td>{_text(_options(result))}</td>"
@@ -170,7 +173,7 @@ def _method(run: Run) -> str:
     )
     return f"""<footer id="method"><h2>How this was made</h2>
 <p>Resilience {__version__}. Costs are fixed: traffic is rerouted, and congestion is not recomputed.</p>
-<div class="columns"><div><h3>What was read and assumed</h3>{_items(notes)}</div>
+<div class="columns"><div><h3>What was read</h3>{_items(notes)}</div>
 <div><h3>Inputs, with the start of each SHA-256</h3><ul>{sources}</ul>
 <h3>Data credit</h3>{_items(credits or ["None was given."])}</div></div>
 <div class="rows"><table><thead><tr><th>analysis</th><th>options</th><th>backend</th><th>row minima</th></tr></thead>

@@ -7,7 +7,7 @@ import numpy as np
 
 from resilience.arrays import Array, Floats
 from resilience.errors import InputError
-from resilience.geo import Lines, transformed
+from resilience.geo import Lines, transformed, wrapped
 from resilience.network import Network, as_igraph, link_lines
 from resilience.words import count
 
@@ -49,16 +49,18 @@ def sheet_of(network: Network) -> Sheet | None:
     lines = link_lines(network)
     lines = link_lines(network, points) if not lines.known.all() else lines
     try:
-        nodes, drawn = (_mercator(transformed(part, str(network.crs))) for part in (points, lines.points))
+        degrees = [transformed(part, str(network.crs)) for part in (points, lines.points)]
     except InputError:  # The system is not known, or the geo extra is missing. Plane coordinates still draw true.
         return _on_grid(points, lines, note)
+    across = np.ptp(wrapped(degrees[0], 180)[:, 0]) < np.ptp(degrees[0][:, 0]) - 1  # It lies across longitude 180.
+    nodes, drawn = (_mercator(wrapped(part, 180 if across else 0)) for part in degrees)
     if not (np.isfinite(nodes).all() and np.isfinite(drawn).all()):
         return _on_grid(points, lines, note)
     return Sheet(nodes, Lines(drawn, lines.first), True, note)
 
 
 def _mercator(degrees: Floats) -> Floats:
-    x, y = np.radians(degrees.clip([-180, -85], [180, 85])).T
+    x, y = np.radians(degrees.clip([-180, -85], [360, 85])).T
     return np.asarray(np.rint(EARTH_METERS * np.column_stack([x, np.arcsinh(np.tan(y))])))
 
 

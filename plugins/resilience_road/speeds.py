@@ -8,7 +8,9 @@ import numpy as np
 
 from resilience.arrays import Array, Floats
 from resilience.errors import InputError, unknown
-from resilience.words import count
+from resilience.notes import Guess
+from resilience.tables import KMH, MPH, parse_unit
+from resilience.words import count, listing
 
 CLASS_SPEEDS = {
     "motorway": 110.0,
@@ -29,10 +31,11 @@ CLASS_SPEEDS = {
     "other": 30.0,
 }
 """Assumed, in km/h."""
-KMH_PER_MPH = 1.609344
-_UNITS = {"": 1.0, "km/h": 1.0, "kmh": 1.0, "kph": 1.0, "mph": KMH_PER_MPH, "knots": 1.852}
+KMH_PER_MPH = round(MPH.convert(1, KMH), 9)
 _ZONES = {"urban": 50.0, "rural": 90.0, "walk": 6.0, "living_street": 10.0, "bicycle_road": 30.0}
 """The commonest meanings of zones such as `RO:urban`."""
+_BRITISH_ZONES = {"nsl_restricted": 30, "urban": 30, "nsl_single": 60, "rural": 60, "nsl_dual": 70, "motorway": 70}
+"""In mph, as all British limits are."""
 
 
 def values_of(cell: str) -> list[str]:
@@ -51,10 +54,14 @@ def tagged_speed(cell: str) -> float:
     """
     speeds = []
     for value in (part for listed in values_of(cell.lower()) for part in values_of(listed.lstrip("["))):
-        if found := re.fullmatch(r"(?:\w\w:zone:?)?(\d+(?:\.\d+)?)\s*(km/h|kmh|kph|mph|knots|)", value):
-            speeds.append(float(found[1]) * _UNITS[found[2]])
+        british, zone = value.startswith(("gb:", "uk:")), value.rpartition(":")[2]
+        found = re.fullmatch(r"(?:zone)?(\d+(?:\.\d+)?)\s*(\D*)", zone)
+        if found and (unit := parse_unit(found[2]) if found[2] else MPH if british else KMH) and unit.kind == "speed":
+            speeds.append(round(unit.convert(float(found[1]), KMH), 9))
+        elif british and zone in _BRITISH_ZONES:
+            speeds.append(_BRITISH_ZONES[zone] * KMH_PER_MPH)
         else:
-            speeds.append(_ZONES.get(value.rpartition(":")[2], 0))
+            speeds.append(_ZONES.get(zone, 0))
     known = [speed for speed in speeds if speed > 0]
     return sum(known) / len(known) if known else np.nan
 
@@ -71,5 +78,10 @@ def fill_speeds(speeds: Floats, classes: Array, overrides: Mapping[str, float], 
     filled[missing] = [by_cell[cell] for cell in classes[missing]]
     if missing.any():
         rows = f"{missing.sum():,} of {count(len(speeds), 'road row')}"
-        notes.append(f"Speeds go by road class for {rows}, which state none; --speed CLASS=KMH sets them.")
+        note = f"Speeds go by road class for {rows}, which state none"
+        unset = sorted(
+            {name if name in table else "other" for cell in set(classes[missing]) for name in present[cell]}
+            - {*overrides}
+        )
+        notes.append(Guess(f"{note}; --speed CLASS=KMH sets them for {listing(unset, 20)}.") if unset else f"{note}.")
     return filled

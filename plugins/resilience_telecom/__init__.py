@@ -7,11 +7,13 @@ from resilience.plugin import Analysis, Reader, hookimpl
 
 @hookimpl
 def resilience_readers() -> list[Reader]:
+    from resilience_telecom.formats.containerlab import Containerlab
     from resilience_telecom.formats.published import Topohub, Zoo
+    from resilience_telecom.formats.pyntm import PyNtm
     from resilience_telecom.formats.router_maps import Repetita, Rocketfuel
     from resilience_telecom.formats.sndlib import Sndlib
 
-    return [Repetita(), Rocketfuel(), Sndlib(), Topohub(), Zoo()]
+    return [Containerlab(), PyNtm(), Repetita(), Rocketfuel(), Sndlib(), Topohub(), Zoo()]
 
 
 @hookimpl

@@ -1,7 +1,7 @@
 """The interface of analyses."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, ClassVar, Generic, TypeVar
 
 from resilience.analysis.options import Options
@@ -19,8 +19,18 @@ class Analysis(Plugin, ABC, Generic[OptionsT]):
     summary: ClassVar[Mapping[str, str]] = {}
     """The keys of the result's summary, each with its meaning."""
 
+    units: ClassVar[Mapping[str, str]] = {}
+    """The unit of each figure that has one: `weight`, `demand`, or one such as `min`. A limit may then name its own."""
+
+    def table_names(self, options: OptionsT) -> Sequence[str] | None:
+        """The tables of the result, the main one first. With them, a bad `--table` is refused before the work."""
+        return None
+
     def check(self, study: Study, options: OptionsT) -> None:
-        """Raise `InputError` for whatever can be found wrong before any analysis of the scenario runs."""
+        """Raise `InputError` for whatever can be found wrong before any analysis of the scenario runs.
+
+        A long job gives its size to `study.afford` here.
+        """
 
     @abstractmethod
     def run(self, study: Study, options: OptionsT) -> Result: ...

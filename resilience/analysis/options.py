@@ -1,8 +1,6 @@
 """The base of every analysis's options, and the options that analyses share."""
 
-import math
 import re
-from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -19,7 +17,7 @@ from pydantic import (
 
 from resilience.building.snapping import place_text
 from resilience.network.backend import Policy
-from resilience.tables.numbers import parse_number, split_prefix
+from resilience.tables.fields import AsGiven, Name, OneOrMore, spelled, with_unit
 
 
 class Null(str):
@@ -37,51 +35,17 @@ def file_alone(value: object) -> object:
     return {"file": value} if isinstance(value, str | Path) else value
 
 
-def _spelled(value: object) -> object:
-    return str(value) if isinstance(value, str) or hasattr(value, "__float__") else value
-
-
 def _file_or_name(value: object, info: ValidationInfo) -> Path | str:
     if hasattr(value, "columns"):
         raise ValueError("Give a file here, not a DataFrame.")
-    text = str(_spelled(place_text(value)))
+    text = str(spelled(place_text(value)))
     path = _in_folder(Path(text), info)
     suffixed = re.search(r"(?i)\.(csv|tsv|xlsx|\w*json|gpkg|shp|osm|pbf|gz|zip|tiff?)$", text)
     return path if suffixed or (len(text) < 256 and path.is_file()) else text
 
 
-def _amount(value: object) -> object:
-    if not isinstance(value, str):
-        return value
-    digits, factor = split_prefix(value)
-    parsed = parse_number(digits)
-    return str(value) if parsed is None or math.isnan(parsed) else parsed * factor
-
-
-def _limit(value: object) -> object:
-    """`80%` is 0.8."""
-    percent = parse_number(value.strip()[:-1]) if isinstance(value, str) and value.strip().endswith("%") else None
-    return _amount(value) if percent is None else percent / 100
-
-
-def _listed(value: object) -> object:
-    if hasattr(value, "columns"):
-        raise ValueError("Give a list, one column or a file here, not a whole DataFrame.")
-    return list(value) if isinstance(value, Iterable) and not isinstance(value, str | Mapping) else [value]
-
-
-class _OneOrMore(BeforeValidator):
-    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
-        listed = handler(schema)
-        return {"anyOf": [listed, listed["items"]]}
-
-
 File = Annotated[Path, AfterValidator(_in_folder)]
 """A path, relative to the scenario file."""
-Name = Annotated[str, BeforeValidator(_spelled, json_schema_input_type=str | float | bool)]
-"""A name as spelled: `1` and `"1"` are the same."""
-OneOrMore = _OneOrMore(_listed)
-"""Annotates a list that may be given as its single item."""
 Place = Annotated[
     Name, BeforeValidator(place_text, json_schema_input_type=str | float | list[float] | dict[str, float])
 ]
@@ -90,11 +54,9 @@ FileOrName = Annotated[Path | str, PlainValidator(_file_or_name, json_schema_inp
 """A `Path` if it names a file or ends like one, and else text."""
 Conditions = dict[str, Annotated[list[Name], OneOrMore]]
 """For each column, the values that match."""
-Amount = Annotated[float | str, BeforeValidator(_amount)]
-"""A number, which may be written like `10G`, or else the name of a column."""
-Limits = dict[
-    str, Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_limit, json_schema_input_type=float | str)]
-]
+Amount = Annotated[float | str, with_unit(rates=True), AsGiven]
+"""A number, which may be written like `10G` or `4h`, or else the name of a column."""
+Limits = dict[str, Annotated[float, Field(allow_inf_nan=False), with_unit(rates=False), AsGiven]]
 
 
 class Model(BaseModel):
@@ -125,6 +87,15 @@ class Options(Model):
     )
     at_most: Limits = Field({}, description="Upper limit on a figure of the summary.")
     at_least: Limits = Field({}, description="Lower limit on a figure of the summary.")
+    strict: bool = Field(False, description="Make every guess an error.")
+
+    def common(self, name: str) -> Any:
+        """An option that all analyses have; or None if this one gives its name a meaning of its own."""
+        return getattr(self, name) if type(self).has_common(name) else None
+
+    @classmethod
+    def has_common(cls, name: str) -> bool:
+        return cls.model_fields[name].description == Options.model_fields[name].description
 
 
 class SearchOptions(Options):

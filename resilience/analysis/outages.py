@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from pydantic import BeforeValidator, Field, model_validator
 
-from resilience.analysis.options import Conditions, File, Model, Name, OneOrMore, Place, SearchOptions, file_alone
+from resilience.analysis.options import Conditions, File, Model, Place, SearchOptions, file_alone
 from resilience.arrays import NONE
 from resilience.building.snapping import nearest_link
 from resilience.errors import InputError, located, unknown
@@ -20,6 +20,7 @@ from resilience.network.arcs import by_arc, forward_arc
 from resilience.network.groups import Group, matching_links, named_links
 from resilience.network.network import Network
 from resilience.tables.conditions import split_condition, why_no_match
+from resilience.tables.fields import Meters, Name, OneOrMore
 from resilience.words import count, listing, number
 
 
@@ -36,7 +37,7 @@ Factor = Annotated[float, Field(gt=0, le=1e9)]
 
 class _AreaFilter(Model):
     where: Conditions = Field({}, description="Only an area's shapes with this value in this column.")
-    buffer: float = Field(0, ge=0, le=1e7, description="Meters by which those shapes grow.")
+    buffer: Meters = Field(0, ge=0, le=1e7, description="Meters by which those shapes grow.")
     threshold: float | None = Field(None, description="The value that a raster's cell must exceed, such as a depth.")
     exempt_bridges: bool = Field(False, description="Links tagged as bridges stay open in an area.")
 
@@ -162,7 +163,7 @@ def _touched(study: Setting, spec: AreaSpec) -> Group:
         raise InputError("The area touches no link. Check its place, and any filter or threshold.", source.path)
     exempt = links[:0]
     if spec.exempt_bridges and network.attributes.find("bridge"):
-        exempt = np.intersect1d(links, matching_links(network, {"bridge": ["yes"]}))
+        exempt = np.intersect1d(links, matching_links(network, {"bridge": ["yes", "!=low_water_crossing"]}))
     elif spec.exempt_bridges:
         raise InputError("Bridges cannot be exempt, as the links have no 'bridge' column. Add one.")
     spared = f", with {count(len(exempt), 'bridge')} left open" if spec.exempt_bridges else ""

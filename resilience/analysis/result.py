@@ -14,7 +14,8 @@ from resilience.analysis.views import Chart, View
 from resilience.arrays import Floats
 from resilience.errors import InputError, unknown
 from resilience.network.network import Network
-from resilience.words import number, printable
+from resilience.notes import guesses
+from resilience.words import number, printable, told_apart
 
 Figure = float | int | str | bool | None
 _HEADLINE_ROWS, _HEADLINE_CUTS = 12, 4
@@ -68,6 +69,11 @@ class Result:
     """None in a result that was loaded from a file."""
 
     @property
+    def guesses(self) -> list[str]:
+        """The notes about what the input left open."""
+        return guesses(self.notes)
+
+    @property
     def table(self) -> Any:
         return next(iter(self.tables.values()))
 
@@ -99,7 +105,8 @@ class Result:
         Run([self]).save(path, table)
 
     def _repr_html_(self) -> str:
-        sentences = "".join(f"<li>{escape(printable(sentence))}</li>" for sentence in (*self.broken, *self.findings))
+        said = (*self.broken, *self.findings, *(f"Guess: {guess}" for guess in self.guesses))
+        sentences = "".join(f"<li>{escape(printable(sentence))}</li>" for sentence in said)
         # The class keeps a notebook from typesetting names that hold dollar signs.
         table = self.table.to_html(max_rows=12, show_dimensions=True)
         return f'<div class="tex2jax_ignore mathjax_ignore"><b>{escape(self.name)}</b><ul>{sentences}</ul>{table}</div>'
@@ -148,12 +155,14 @@ class Run(Sequence[Result]):
         save(self, Path(path), table)
 
     def tables(self, only: str | None = None) -> dict[str, Any]:
-        """Every table, or `only` one. A main table takes its result's name; others add their own, as `rank-origins`."""
-        tables = {
-            result.name if table is result.table else f"{result.name}-{name}": table
-            for result in self.results
-            for name, table in result.tables.items()
-        }
+        """Every table, or `only` one. A main table takes its result's name; others add their own, as `rank-origins`.
+
+        A name that is taken gets a number.
+        """
+        named = [(result, name, table) for result in self.results for name, table in result.tables.items()]
+        names = [result.name if table is result.table else f"{result.name}-{name}" for result, name, table in named]
+        mains = [at for at, (result, _, table) in enumerate(named) if table is result.table]
+        tables = dict(zip(told_apart(names, first=mains), (table for *_, table in named), strict=True))
         if only is None:
             return tables
         if len(self.results) == 1 and only not in tables:

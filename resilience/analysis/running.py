@@ -94,7 +94,7 @@ def add_groups(
 def load_demand(spec: DemandSpec, network: Network, reading: ReadOptions) -> Demand | None:
     demand = network.demand
     if spec.file:
-        shared = reading.model_dump(include={"encoding", "decimal", "columns"})
+        shared = reading.model_dump(include={"encoding", "decimal", "columns", "ignore"})
         path = "uniform" if spec.file == Path("uniform") else spec.file
         demand = read_demand(path, network, sheet=spec.sheet, **shared)
     return demand.both_ways() if demand and spec.both_ways else demand

@@ -9,6 +9,7 @@ import pandas as pd
 from resilience.analysis.result import Result, Run
 from resilience.errors import InputError
 from resilience.io.source import PathLike, Source
+from resilience.notes import Guess
 from resilience.version import __version__
 
 FORMAT_VERSION = 1
@@ -31,6 +32,7 @@ def _entry(result: Result, only: Any) -> dict[str, Any]:
     tables = {name: table for name, table in result.tables.items() if only is None or table is only}
     return {
         **{key: getattr(result, key) for key in _RECORD},
+        "guesses": result.guesses,
         "summary": {key: strict(value) for key, value in result.summary.items()},
         "infinite": [key for key, value in result.summary.items() if value in (math.inf, -math.inf)],
         "columns": {
@@ -79,4 +81,6 @@ def _result(entry: dict[str, Any]) -> Result:
             columns[column] = pd.Series(values, dtype=nullable or _DTYPES.get(kind))
         tables[name] = pd.DataFrame(columns)
     summary = {key: float(value) if key in entry["infinite"] else value for key, value in entry["summary"].items()}
-    return Result(tables, summary, **{key: entry[key] for key in _RECORD})
+    result = Result(tables, summary, **{key: entry[key] for key in _RECORD})
+    result.notes = [Guess(note) if note in entry.get("guesses", ()) else note for note in result.notes]
+    return result

@@ -2,16 +2,20 @@
 
 import math
 import operator
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from resilience.analysis.interface import Analysis
 from resilience.analysis.options import Options
 from resilience.analysis.result import Figure, Result
 from resilience.analysis.study import Study
 from resilience.errors import InputError, located, unknown
+from resilience.notes import refuse_guesses
+from resilience.tables.units import Quantity
 from resilience.words import number
 
 _ROUNDING = 1e-12
@@ -26,10 +30,34 @@ class Step:
 
     def check(self, study: Study) -> None:
         with located(*self.place):
-            for key in (*self.options.at_most, *self.options.at_least):
-                if key not in self.analysis.summary:
-                    raise InputError(unknown(f"figure of {self.analysis.name}", key, self.analysis.summary))
+            refuse_guesses([*study.network.notes, *study.notes] if study.strict else ())
+            for limits in (self.options.at_most, self.options.at_least):
+                self._converted(limits, study)
             self.analysis.check(study, self.options)
+
+    def study(self, shared: Study) -> Study:
+        study = shared.fresh()
+        study.strict |= bool(self.options.common("strict"))
+        return study
+
+    def outline(self, study: Study) -> Result | None:
+        """A result with empty tables, if the analysis tells their names."""
+        names = self.analysis.table_names(self.options)
+        if names is None:
+            return None
+        tables, inputs = {name: pd.DataFrame() for name in names}, {**study.network.inputs, **study.inputs}
+        return Result(tables, analysis=self.analysis.name, name=self.name, inputs=inputs, network=study.network)
+
+    def _converted(self, limits: Mapping[str, float], study: Study) -> dict[str, float]:
+        """The limits in the units of their figures."""
+        converted = {}
+        for key, limit in limits.items():
+            if key not in self.analysis.summary:
+                raise InputError(unknown(f"figure of {self.analysis.name}", key, self.analysis.summary))
+            unit = self.analysis.units.get(key, "") if isinstance(limit, Quantity) else ""
+            unit = study.network.unit if unit == "weight" else study.demand.unit if unit == "demand" else unit
+            converted[key] = study.converted(limit, unit, key)
+        return converted
 
     def run(self, study: Study) -> Result:
         with located(*self.place):
@@ -38,7 +66,8 @@ class Step:
             result.summary = {
                 key: value.item() if isinstance(value, np.generic) else value for key, value in figures.items()
             }
-            result.broken += self._broken_limits(result.summary)
+            result.broken += self._broken_limits(result.summary, study)
+            refuse_guesses(result.notes if study.strict else ())
         network = study.network
         result.analysis, result.name, result.network = self.analysis.name, self.name, result.network or network
         result.options = self.options.model_dump(mode="json", by_alias=True)
@@ -47,11 +76,11 @@ class Step:
         result.notes = [f"Network: {network}.", *network.notes, *study.notes, *result.notes]
         return result
 
-    def _broken_limits(self, summary: dict[str, Figure]) -> list[str]:
+    def _broken_limits(self, summary: dict[str, Figure], study: Study) -> list[str]:
         broken = []
         sides = (self.options.at_most, operator.le, "at most"), (self.options.at_least, operator.ge, "at least")
         for limits, holds, words in sides:
-            for key, limit in limits.items():
+            for key, limit in self._converted(limits, study).items():
                 value = summary[key]
                 if isinstance(value, str):
                     raise InputError(f"{key} is a name, not a number, so it can have no limit.")
@@ -63,7 +92,12 @@ class Step:
         return broken
 
 
-def run_steps(steps: list[Step], study: Study) -> list[Result]:
+def run_steps(steps: list[Step], study: Study, before: Callable[[list[Result]], None] | None = None) -> list[Result]:
+    """Check every step, and then run them. In between, `before` gets their outlines, if all have one."""
+    outlines = []
     for step in steps:
-        step.check(study.fresh())
-    return [step.run(study.fresh()) for step in steps]
+        step.check(own := step.study(study))
+        outlines.append(step.outline(own))
+    if before and None not in outlines:
+        before([outline for outline in outlines if outline])
+    return [step.run(step.study(study)) for step in steps]

@@ -1,34 +1,40 @@
 """What an analysis works on."""
 
-import logging
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numpy as np
+import pandas as pd
 
 from resilience.analysis.options import GroupingOptions, PipelineOptions, SearchOptions
 from resilience.analysis.outages import Outage, OutageOptions, named_group, resolve_outage
 from resilience.arrays import Array, Floats, Ints
+from resilience.building.layouts import Layout, end_places, row_places
 from resilience.building.options import ReadOptions
-from resilience.building.roles import Layout, end_places, row_places
 from resilience.building.snapping import find_nodes, locate
-from resilience.errors import InputError
+from resilience.errors import InputError, located
 from resilience.io.read import read_table
 from resilience.io.source import Source
+from resilience.network.arcs import is_backward, row_of
 from resilience.network.demand import Demand
-from resilience.network.groups import Group, column_groups
+from resilience.network.groups import GROUP_COLUMNS, Group, column_groups
 from resilience.network.network import Network
+from resilience.notes import Guess, about, refuse_guesses, tell
 from resilience.replacement.search import Searcher, backend_for
 from resilience.replacement.strategy import Strategy, strategy_for
-from resilience.sweep.runner import Runner
+from resilience.sweep.budget import SECONDS_A_STEP, Cost, afford, rough_time
+from resilience.sweep.runner import Runner, core_count
+from resilience.tables.cells import MISSING
 from resilience.tables.names import case_twins
 from resilience.tables.table import Table
-from resilience.words import listing
+from resilience.tables.units import BASES, Quantity, Unit, any_unit
+from resilience.words import count, listing
 
-log = logging.getLogger("resilience")
 T = TypeVar("T")
+MOST_UNASKED_STEPS = 5e9
+"""Demand between all pairs is the default only up to about ten minutes of one thread."""
 
 
 @dataclass(eq=False)
@@ -45,6 +51,8 @@ class Study:
 
     resolved: dict[tuple[object, str], tuple[Any, "Study"]] = field(default_factory=dict, repr=False)
     """What `once` has worked out, which they share too."""
+    strict: bool = False
+    """Whether a guess is an error."""
     inputs: dict[str, str] = field(default_factory=dict, init=False)
     plugins: dict[str, str] = field(default_factory=dict, init=False)
     notes: list[str] = field(default_factory=list, init=False)
@@ -84,7 +92,9 @@ class Study:
         if shared := sorted(groups.keys() & self.given_groups.keys()):
             self.note(f"The links' column names these groups too, and adds to them: {listing(shared)}.")
         if alike := case_twins(groups):
-            self.note(f"These groups differ only in letter case: {listing(alike)}.")
+            self.note(
+                Guess(f"Took these as different groups, though only their letter case differs: {listing(alike)}.")
+            )
         return groups | {name: Group.union([own, groups.get(name, own)]) for name, own in self.given_groups.items()}
 
     def group(self, name: str) -> Group:
@@ -102,16 +112,58 @@ class Study:
 
     def arc_values(self, amount: float | str, what: str, most: float = np.inf) -> Floats:
         """By arc: one number, or a column with NaN where it is empty. Values must lie from 0 to `most`."""
+        return self.arc_quantities(amount, what, most)[0]
+
+    def arc_quantities(
+        self, amount: float | str, what: str, most: float = np.inf, unit: Unit | None = None
+    ) -> tuple[Floats, Unit | None]:
+        """`arc_values`, and the unit that is stated for them. With a `unit`, all that states one is converted."""
         network, table = self.network, self.network.attributes
         advice = f"Give {what} of 0 or more." if most == np.inf else f"Give {what} from 0 to {most:g}."
         if not isinstance(amount, str):
-            if not 0 <= amount <= most:
-                raise InputError(f"{amount:g} is out of range. {advice}")
-            return np.full(len(network.weights), amount)
-        for column in filter(None, (table.require(amount), table.find(f"reverse_{amount}"))):
-            values = table.amounts(column, required=False)
-            table.refuse((values < 0) | (values > most), column, advice)
-        return network.arc_values(table.require(amount))
+            own = Unit(amount.kind, 1.0, amount.text) if isinstance(amount, Quantity) else None
+            value = own.convert(float(amount), unit) if own and unit else amount + 0.0
+            if not 0 <= value <= most:
+                raise InputError(f"{value:g} is out of range. {advice}")
+            return np.full(len(network.weights), value), own and (unit or BASES.get(own.kind, own))
+        column = table.find_amount(amount) or table.require(amount)
+        values, own = network.arc_quantities(column, [unit.kind] if unit else [])
+        self.note(*(note for note in table.notes if note not in network.notes and column in note))
+        if own and unit:
+            with located(table.file):
+                values, own = own.convert(values, unit), unit
+        if len(bad := np.flatnonzero((values < 0) | (values > most))):
+            slot = network.arc_slots[bad[0]]
+            column = (table.reverse_of(column) or column) if is_backward(slot) else column
+            table.refuse(np.arange(table.size) == row_of(slot), column, advice)
+        return values, own
+
+    def converted(self, amount: float, unit: str, what: str) -> float:
+        """An option's number in `unit`, which is that of `what`. It may be empty, where the input states none."""
+        if not isinstance(amount, Quantity):
+            return amount
+        if target := any_unit(unit):
+            return amount.to(target)
+        if amount.kind not in BASES:
+            raise InputError(f"{amount.text} cannot be compared with {what}, which has no unit. Give a plain number.")
+        return float(amount)
+
+    def afford(self, cost: Cost, remedy: str = "", sweeps_demand: bool = True) -> None:
+        """Refuse, before it starts, a job that is too large. `remedy` says how to make it smaller.
+
+        Unless the job does not sweep the demand, it is also too large if it would run long on a demand that nobody
+        gave.
+        """
+        runner, fewer = self.runner, "Pass the pairs that matter with --demand, or mark zones with --nodes."
+        remedy = f"{fewer} {remedy}".strip() if sweeps_demand else remedy
+        asked = self.given_demand or self.network.demand or runner.cluster or runner.checkpoints or not sweeps_demand
+        if not asked and cost.steps > MOST_UNASKED_STEPS:
+            time = rough_time(cost.steps * SECONDS_A_STEP)
+            raise InputError(
+                f"No demand is given, and all {count(self.demand.pair_count, 'pair')} would take roughly {time} of one "
+                f"thread. {remedy} --demand uniform runs them all."
+            )
+        afford(cost, runner.workers or core_count(), remedy)
 
     def outage(self, options: OutageOptions) -> Outage:
         return resolve_outage(self, options)
@@ -132,7 +184,7 @@ class Study:
     def _nodes(self, names: Array, table: Table) -> Ints:
         table = replace(table, notes=[])
         nodes = find_nodes(self.network, names, table)
-        self.note(*(f"{Path(table.file or '').name}: {note}" for note in table.notes))
+        self.note(*about(Path(table.file or "").name, table.notes))
         return nodes
 
     def searcher(self, options: SearchOptions, network: Network | None = None) -> Searcher:
@@ -155,20 +207,25 @@ class Study:
     def table(self, path: Path, layout: Layout) -> Table:
         source = self.source(path)
         table = read_table(source, layout, self.reading.model_copy(update={"sheet": None}))
-        self.note(*source.notes, *(f"{path.name}: {note}" for note in table.notes))
+        self.note(*source.notes, *about(path.name, table.notes))
         return table
 
     def note(self, *notes: str) -> None:
-        """Tell the user what was assumed or left out."""
+        """Tell the user what was read or left out; and as a `Guess`, what was assumed."""
+        refuse_guesses(notes if self.strict else ())
         for note in notes:
             if note not in self.notes:
                 self.notes.append(note)
             if note not in self.said:
                 self.said.add(note)
-                log.info(note)
+                tell(note)
 
 
 def _column_groups(study: Study, column: str | None) -> dict[str, Group]:
+    table = study.network.attributes
+    for name in [table.require(column)] if column else filter(None, map(table.find, GROUP_COLUMNS)):
+        if blanks := [cell for cell in pd.unique(table.text(name)) if cell and cell.lower() in MISSING]:
+            study.note(f"In the column {name!r}, {listing(blanks, joint='or')} means no group.")
     return column_groups(study.network, column)
 
 

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any, BinaryIO
 
 from resilience.analysis.result import Result, Run
@@ -21,6 +22,13 @@ class Writer(Plugin, ABC):
     @abstractmethod
     def write(self, run: Run, stream: BinaryIO, table: str | None) -> None:
         """`table` is the one table that the user asked for, if any."""
+
+    def check(self, outline: Run, table: str | None) -> None:
+        """Raise `InputError` if a run like this cannot be written. Its tables are empty, as the work is still to do."""
+
+    def foreign(self, path: Path) -> list[str]:
+        """The parts of an existing file, such as layers, that are the user's own. With any, it is not replaced."""
+        return []
 
     def files(self, run: Run) -> Iterable[tuple[str, Run, str | None]]:
         """What to add to the folder of `resilience run --out`: a file name, and the `run` and `table` to write."""

@@ -1,20 +1,10 @@
 """Rows become a network: the roles of columns, weights, direction, pairing and snapping."""
 
+from resilience.building.accounting import capacity_column, set_aside
 from resilience.building.demand_table import demand_rows
+from resilience.building.layouts import DEMAND, LINKS, NODES, PAIRS, Layout, end_columns, role_column
 from resilience.building.options import ReadOptions
-from resilience.building.roles import (
-    DEMAND,
-    LINKS,
-    NODES,
-    PAIRS,
-    Layout,
-    describe_links,
-    end_columns,
-    labeled_nodes,
-    link_rows,
-    node_rows,
-    role_column,
-)
+from resilience.building.roles import describe_links, labeled_nodes, link_rows, node_rows
 from resilience.building.rows import METRICS, DemandRows, LinkRows, NodeRows
 from resilience.building.snapping import place_text
 
@@ -29,6 +19,7 @@ __all__ = [
     "LinkRows",
     "NodeRows",
     "ReadOptions",
+    "capacity_column",
     "demand_rows",
     "describe_links",
     "end_columns",
@@ -37,4 +28,5 @@ __all__ = [
     "node_rows",
     "place_text",
     "role_column",
+    "set_aside",
 ]

@@ -4,6 +4,9 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from resilience.tables.fields import Meters, Name, OneOrMore, given_in
+from resilience.tables.units import KMH
+
 
 class ReadOptions(BaseModel):
     """How to read a file. Whatever is left out is taken from the file."""
@@ -18,12 +21,18 @@ class ReadOptions(BaseModel):
     input_format: str | None = Field(None, description="Reader to use for the network, whatever the file looks like.")
     sheet: str | None = Field(None, description="Sheet or layer that holds the links.")
     columns: dict[str, str] = Field({}, description="Which column plays which role, such as from=A_NODE.")
-    speeds: dict[str, Annotated[float, Field(gt=0, le=1e4)]] = Field(
+    ignore: Annotated[list[str], OneOrMore] = Field(
+        [], description="A column that has no role, whatever it looks like."
+    )
+    in_service: Annotated[list[Name], OneOrMore] = Field(
+        [], description="A value of the status column that is in service. All others are then closed."
+    )
+    speeds: dict[str, Annotated[float, Field(gt=0, le=1e4), given_in(KMH)]] = Field(
         {}, description="Speed in km/h for roads of a class that state none, such as residential=20."
     )
     crs: str | None = Field(None, description="Coordinate system, such as EPSG:4326, whatever the file says.")
-    tolerance: float | None = Field(
+    tolerance: Meters | None = Field(
         None, ge=0, le=1e4, description="Join line ends within these meters; by default 0.5."
     )
-    snap_within: float | None = Field(None, gt=0, description="How many meters a place may be from its node.")
+    snap_within: Meters | None = Field(None, gt=0, description="How many meters a place may be from its node.")
     mode: Literal["auto", "bike", "walk", "all"] | None = Field(None, description="GMNS: who travels; by default auto.")

@@ -7,10 +7,14 @@ import numpy as np
 
 from resilience.arrays import Array, Bools, Floats
 from resilience.tables.table import Table
+from resilience.words import count
 
-METRICS: tuple[str, ...] = ("weight", "cost", "metric", "igp_metric")
-METRICS += ("travel_time", "time", "free_flow_time", "duration", "minutes", "seconds")
-METRICS += ("length", "distance", "dist", "len", "km", "length_km", "distance_km", "length_m", "miles")
+METRIC_KINDS = (
+    ("weight", "cost", "metric", "igp_metric"),
+    ("travel_time", "time", "free_flow_time", "duration", "minutes", "seconds"),
+    ("length", "distance", "dist", "len", "km", "length_km", "distance_km", "length_m", "miles"),
+)
+METRICS: tuple[str, ...] = sum(METRIC_KINDS, ())
 
 
 @dataclass
@@ -37,6 +41,10 @@ class DemandRows:
     unit: str = ""
     by_position: bool = False
     """Whether nodes are given by their position in the network, and not by name."""
+    by_zone: bool | None = None
+    """Whether the names are those of zones, and not of nodes. None if the file does not say."""
+    marks_zones: bool = False
+    """Whether the nodes that it names are zones of the network that it comes with."""
 
 
 @dataclass
@@ -63,6 +71,16 @@ class LinkRows:
     closed: Bools | None = None
     """Rows that are closed, whatever their weight."""
     credit: str = ""
+    mirrored: bool = False
+    """Rows that are opposite are the two directions of one link, even if each alone would be two-way."""
+    told_apart: bool = False
+    """Their circuits or ports show that opposite rows are different links."""
+
+    def close(self, rows: Bools, why: str = "") -> None:
+        """`why` ends a note that starts like "Closed 3 rows"."""
+        self.closed = rows if self.closed is None else self.closed | rows
+        if why and rows.any():
+            self.table.notes.append(f"Closed {count(rows.sum(), 'row')} {why}.")
 
     def directions(self) -> Array:
         return np.broadcast_to(np.asarray(False if self.one_way is None else self.one_way, np.int8), self.table.size)

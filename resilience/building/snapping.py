@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from resilience.arrays import NONE, Floats, Ints
+from resilience.building.zones import zone_nodes
 from resilience.errors import InputError
 from resilience.geo.crs import transformed
 from resilience.geo.earth import EARTH_RADIUS_KM, great_circle_km
@@ -40,6 +41,8 @@ def locate(network: Network, place: object, note: Callable[[str], None] = log.in
     if not isinstance(network, Network):
         raise InputError("The first argument must be a Network, from resilience.read or Network.from_networkx.")
     name = place if network.nodes.find([place])[0] != NONE else place_text(place)
+    if network.nodes.find([name])[0] == NONE and (zone := re.fullmatch(r"(?i)zone[ :=]\s*(.+)", str(name))):
+        name = zone_nodes(network).get(zone[1]) or name
     if network.nodes.find([name])[0] != NONE or not (found := _PLACE.fullmatch(str(name))):
         return network.nodes.position(name)
     [node], [meters] = snap(network, np.array([found.groups()], dtype=np.float64), lambda _, why: InputError(why))
@@ -100,7 +103,7 @@ def snap(network: Network, points: Floats, error: Callable[[int, str], InputErro
     def nearest(wanted: Floats) -> tuple[Ints, Floats, Any]:
         found = nodes[nearest_points(on_sphere(places[nodes]), on_sphere(wanted))]
         meters = 1000 * great_circle_km(wanted, places[found])
-        return found, meters, (meters <= reach[found]) & (np.abs(wanted) <= [180, 90]).all(axis=1)
+        return found, meters, (meters <= reach[found]) & (np.abs(wanted) <= [360, 90]).all(axis=1)
 
     found, meters, near = nearest(points)
     if near.all():
@@ -110,7 +113,7 @@ def snap(network: Network, points: Floats, error: Callable[[int, str], InputErro
     place = f"The place at longitude {x:g}, latitude {y:g}"
     if nearest(swapped)[2][0] or abs(x) <= 90 < abs(y) <= 180:
         raise error(at, f"{place} is not on the network. Are they swapped? Give the longitude first: {y:g},{x:g}.")
-    if abs(x) > 180 or abs(y) > 90:
+    if abs(x) > 360 or abs(y) > 90:
         raise error(at, f"{place} is not on the earth. Give degrees.")
     raise error(
         at, f"{place} is {number(meters[at] / 1000)} km from the nearest node. Correct it, or pass --snap-within."

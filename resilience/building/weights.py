@@ -4,43 +4,59 @@ import re
 
 import numpy as np
 
-from resilience.arrays import Array, Bools, Floats
-from resilience.building.rows import LinkRows
+from resilience.arrays import Bools, Floats
+from resilience.building.rows import METRIC_KINDS, METRICS, LinkRows
 from resilience.errors import InputError, unknown
-from resilience.tables.table import Table, column_key, column_unit
+from resilience.notes import Guess
+from resilience.tables.headings import column_key, heading, opposite_columns
+from resilience.tables.table import Table
+from resilience.tables.units import Unit
+from resilience.words import count
 
 LARGEST_WEIGHT = 1e100
 """Far above any real weight, and low enough that no sum of weights times demand overflows."""
-
-_UNITS = {"km": "km", "lengthkm": "km", "distancekm": "km", "lengthm": "m", "miles": "miles", "hops": "hops"}
-_UNITS |= {"seconds": "s", "minutes": "min"}
+NO_WAY_BACK = 1e6
+"""The reverse cost by which osm2po marks a one-way road."""
+_KINDS = ("length", "time")
 
 
 def choose_weight(rows: LinkRows, wanted: str | None) -> str:
     """The name of a column, or `hops` or `km`, which need none."""
     table = rows.table
     if wanted is not None:
-        found = "hops" if wanted == "hops" else table.find(wanted)
+        found = "hops" if wanted == "hops" else table.find_amount(wanted)
         if found is None and wanted != "km":
             raise InputError(unknown("weight", wanted, [*table.columns, "hops"]), table.file)
-        return found or wanted
-    if found := table.find(*rows.metrics):
-        rivals = (name for name in rows.other_metrics if re.search("(?i)cost|metric|weight", name) and name != found)
-        if rival := next((name for name in rivals if not column_key(name).startswith("reverse")), None):
-            table.notes.append(f"Took {found!r} as the weight, not {rival!r}; --weight chooses.")
+        along = {
+            twin: name for name, (twin, what) in opposite_columns(table.columns).items() if what != column_key(name)
+        }
+        return along.get(found or "", found or wanted) if "reverse" not in column_key(wanted) else found or wanted
+    kinds = METRIC_KINDS if rows.metrics == METRICS else [rows.metrics]
+    if found := next(filter(None, (table.find_amount(*names) for names in kinds)), None):
+        if rivals := [
+            name for name in rows.other_metrics if re.search("(?i)cost|metric|weight", name) and name != found
+        ]:
+            table.notes.append(Guess(f"Took {found!r} as the weight, not {rivals[0]!r}; --weight chooses."))
         return found
     if len(rows.other_metrics) > 1:
         choices = ", ".join(rows.other_metrics)
         raise InputError(f"Which column is the weight? Pass --weight with one of {choices}, or hops.", table.file)
     if rows.other_metrics:
-        table.notes.append(f"Took {rows.other_metrics[0]!r}, the only number column, as the weight.")
-        return rows.other_metrics[0]
-    table.notes.append("There is no metric, so each link counts as one hop.")
+        [found] = rows.other_metrics
+        table.notes.append(
+            Guess(f"Took {found!r}, the only number column that can be one, as the weight; --weight chooses.")
+        )
+        return found
+    table.notes.append(Guess("There is no metric, so each link counts as one hop; --weight chooses."))
     return "hops"
 
 
 def unit_of(rows: LinkRows, weight: str) -> str:
-    return rows.units.get(weight) or column_unit(weight) or _UNITS.get(column_key(weight), "")
+    """As the cells, the header or else the format gives it."""
+    if weight not in rows.table.columns or weight == "hops":
+        return weight
+    unit = rows.table.quantities(weight, False, _KINDS)[1]
+    return unit.name if unit else rows.units.get(weight, "")
 
 
 def slot_weights(rows: LinkRows, weight: str, computed: Floats | None) -> tuple[Floats, Bools]:
@@ -48,23 +64,36 @@ def slot_weights(rows: LinkRows, weight: str, computed: Floats | None) -> tuple[
     table, directions = rows.table, rows.directions()
     present = np.column_stack([directions >= 0, directions <= 0])
     used = np.ones(table.size, dtype=bool) if rows.closed is None else ~rows.closed
-    along = against = _checked(table, weight, used) if computed is None else computed
-    own = None if computed is not None else table.find(f"reverse_{weight}")
-    if own:
-        against = _checked(table, own, present[:, 1] & (rows.one_way is not None))
-    if reverse := own or table.find("reverse_cost"):
-        forward = weight if own else table.find("cost")
-        back: Array = table.numbers(reverse, required=False)
-        present[:, 1] &= back >= 0
-        if forward:
-            present[:, 0] &= table.numbers(forward) >= 0
+    reverse = table.reverse_of(weight) if computed is None else None
+    needed = used & (present[:, 0] | (not reverse))
+    along, unit = _checked(table, weight, needed, None) if computed is None else (computed, None)
+    against = along
+    if reverse:
+        same = "west" in heading(reverse).words  # In gnpy's layout an empty cell repeats the one for east.
+        against = _checked(table, reverse, used & present[:, 1] & (rows.one_way is not None) & (not same), unit)[0]
+        against = np.where(np.isnan(against), along, against) if same else against
+        _bar_directions(table, present, along, against, reverse)
+    elif reverse := table.find("reverse_cost"):
+        cost = table.find("cost")
+        table.use("direction", cost, reverse)
+        forward = table.numbers(cost, used) if cost else np.zeros(table.size)
+        _bar_directions(table, present, forward, table.numbers(reverse, required=False), reverse)
     weights = np.column_stack([along, against])
     weights[~used] = np.inf
     return weights, present
 
 
-def _checked(table: Table, column: str, required: Bools | bool) -> Floats:
-    values = table.numbers(column, required, "Give a number, or choose another --weight.")
+def _bar_directions(table: Table, present: Bools, along: Floats, against: Floats, reverse: str) -> None:
+    """Where a table has a value for each direction, one that is negative or empty means that there is no such way."""
+    exists = np.column_stack([along >= 0, (against >= 0) & ((against != NO_WAY_BACK) | (along > NO_WAY_BACK / 100))])
+    if barred := int((present & ~exists).sum()):
+        why = f"its value in {reverse!r} or the twin column is negative, empty or {NO_WAY_BACK:,.0f}"
+        table.notes.append(f"Left out {count(barred, 'direction')}: {why}.")
+    present &= exists
+
+
+def _checked(table: Table, column: str, required: Bools, wanted: Unit | None) -> tuple[Floats, Unit | None]:
+    values, unit = table.quantities(column, required, _KINDS, "Give a number, or choose another --weight.")
     too_large = (np.abs(values) > LARGEST_WEIGHT) & (values != np.inf)
     table.refuse(too_large, column, f"Give a weight within {LARGEST_WEIGHT:g} of zero, or inf for a closed link.")
-    return values + 0.0  # Turns -0.0 into 0.0.
+    return (unit.convert(values, wanted), wanted) if unit and wanted else (values, unit)

@@ -1,8 +1,6 @@
 """The commands: `run`, `info`, `plugins`, `schema`, and one for each analysis."""
 
 import json
-import os
-import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -13,19 +11,16 @@ from resilience.analysis.interface import Analysis
 from resilience.analysis.result import Result, Run
 from resilience.analysis.running import DemandSpec
 from resilience.analysis.steps import Step, run_steps
-from resilience.analysis.writer import Writer
-from resilience.cli.console import say, working
+from resilience.cli.console import working
 from resilience.cli.describe import describe_network, describe_plugins
 from resilience.cli.flags import flags_for, given
-from resilience.errors import InputError
+from resilience.cli.output import Output
 from resilience.network.backend import POLICIES
+from resilience.notes import refuse_guesses
 from resilience.scenario.running import open_study, run
-from resilience.scenario.saving import names_a_file, save_file, save_folder, writer_for
 from resilience.scenario.schema import NetworkSpec, json_schema
 from resilience.sweep.runner import Runner, running
 from resilience.validation import validated
-
-LIMIT_BROKEN, PIPE_CLOSED = 1, 141
 
 
 def _network_flags() -> list[click.Parameter]:
@@ -49,6 +44,10 @@ def _running_flags() -> list[click.Parameter]:
     ]
 
 
+def _strict_flag() -> click.Parameter:
+    return click.Option(["--strict"], is_flag=True, help="Make every guess an error.")
+
+
 def _output_flags(out: str = "File to write, in the format of its extension.") -> list[click.Parameter]:
     return [
         click.Option(["--format"], metavar="table|csv|json", help="Format of the output; by default table."),
@@ -57,43 +56,20 @@ def _output_flags(out: str = "File to write, in the format of its extension.") -
     ]
 
 
-def _writer(out: Path | None, name: str | None) -> Writer:
-    writer = writer_for(out, name)
-    if writer.binary and not out and sys.stdout.isatty():
-        raise InputError(f"{writer.name} is not text. Name a file with --out.")
-    return writer
-
-
-def _emit(results: Run, writer: Writer, out: Path | None, table: str | None) -> int:
-    if out:
-        save_file(results, out, writer, table)
-        say(f"Wrote {out}")
-    else:
-        try:
-            writer.write(results, sys.stdout.buffer, table)
-            sys.stdout.flush()
-        except BrokenPipeError:  # click would exit with 1, which means a broken limit.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            return PIPE_CLOSED
-    for sentence in results.broken:
-        say(f"Broken: {sentence}")
-    return LIMIT_BROKEN if results.broken else 0
-
-
 def analysis_command(analysis: Analysis[Any]) -> click.Command:
     def callback(**values: Any) -> int:
-        writer = _writer(values["out"], values["format"])
         options = validated(analysis.options, given(analysis.options, values))
+        output = Output(values)
         for name in analysis.options.model_fields:
             values.pop(name, None)
         network = validated(NetworkSpec, given(NetworkSpec, values))
         demand = _demand(values)
         with working() as progress, running(**_running(values), progress=progress) as runner:
             study = open_study(network, demand, runner)
-            results = Run(run_steps([Step(analysis, options, analysis.name)], study))
-        return _emit(results, writer, values["out"], values["table"])
+            results = run_steps([Step(analysis, options, analysis.name)], study, lambda own: output.check(Run(own)))
+        return output.write(Run(results))
 
-    shared = ("at_most", "at_least", "backend", "prefer", "row_minima")
+    shared = ("at_most", "at_least", "strict", "backend", "prefer", "row_minima")
     own = sorted(flags_for(analysis.options, skip=("name",)), key=lambda flag: flag.name in shared)
     others = [*_network_flags(), *_demand_flags(), *_running_flags(), *_output_flags()]
     flags = own + [flag for flag in others if flag.name not in analysis.options.model_fields]
@@ -113,24 +89,18 @@ def _running(values: dict[str, Any]) -> dict[str, Any]:
 
 
 def _run_command() -> click.Command:
-    def callback(scenario: str, out: Path | None, table: str | None, format: str | None, **settings: Any) -> int:
-        file = out if out and names_a_file(out) else None
-        writer = _writer(file, format)
-        if out and not file and out.exists() and not out.is_dir():
-            raise InputError("--out must be a folder here, and this is a file. Choose another name.", out)
+    def callback(scenario: str, **values: Any) -> int:
+        output = Output({key: values.pop(key) for key in ("out", "format", "table")}, folders=True)
         with working() as progress:
-            results = run(scenario, progress=progress, **settings)
-        written = save_folder(results, out) if out and not file else []
-        code = _emit(results, writer, file, table)
-        if written:
-            say(f"Wrote {len(written)} files. Open {written[-1]}")
-        return code
+            results = run(scenario, progress=progress, before=output.check, **values)
+        return output.write(results)
 
     flags = [
         click.Argument(["scenario"]),
         click.Option(["--backend"], metavar="NAME", help="Backend for every analysis, whatever the scenario says."),
         click.Option(["--row-minima"], metavar="NAME", help="Likewise, the row-minima strategy."),
         click.Option(["--prefer"], type=click.Choice(POLICIES), help="Likewise, the policy that chooses a backend."),
+        _strict_flag(),
         *_running_flags(),
         *_output_flags(out="Folder for the report, every table and the saved results; or one file."),
     ]
@@ -139,11 +109,11 @@ def _run_command() -> click.Command:
 
 def _describing(name: str, about: str, flags: list[click.Parameter], describe: Callable[..., Result]) -> click.Command:
     def callback(**values: Any) -> int:
-        writer = _writer(values["out"], values["format"])
+        output = Output(values)
         with working():
             result = describe(values)
         result.analysis = result.name = name
-        return _emit(Run([result]), writer, values["out"], values["table"])
+        return output.write(Run([result]))
 
     return click.Command(name, callback=callback, params=[*flags, *_output_flags()], help=about, short_help=about)
 
@@ -151,10 +121,12 @@ def _describing(name: str, about: str, flags: list[click.Parameter], describe: C
 def _info_command() -> click.Command:
     def describe(values: dict[str, Any]) -> Result:
         demand = _demand(values)
-        return describe_network(open_study(validated(NetworkSpec, given(NetworkSpec, values)), demand, Runner()))
+        result = describe_network(open_study(validated(NetworkSpec, given(NetworkSpec, values)), demand, Runner()))
+        refuse_guesses(result.notes if values["strict"] else ())
+        return result
 
-    about = "Show a network's size, class, components and bridges, and the backend that each policy picks."
-    return _describing("info", about, [*_network_flags(), *_demand_flags()], describe)
+    about = "Show what was read: a network's size, columns, components and bridges, and its backends."
+    return _describing("info", about, [*_network_flags(), *_demand_flags(), _strict_flag()], describe)
 
 
 def _schema_command() -> click.Command:

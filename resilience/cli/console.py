@@ -12,13 +12,13 @@ import click
 from resilience.words import printable
 
 
-def say(text: str) -> None:
-    click.echo(printable(text), err=True)
+def say(text: str, color: str | None = None) -> None:
+    click.secho(printable(text), err=True, fg=color)
 
 
 class _Notes(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        say(record.getMessage())
+        say(record.getMessage(), "yellow" if record.levelno >= logging.WARNING else None)
 
 
 @contextmanager

@@ -19,6 +19,7 @@ from resilience.network.components import bridges, component_numbers
 from resilience.network.graph_class import GraphClass
 from resilience.network.network import Network
 from resilience.network.structure import as_igraph
+from resilience.notes import Guess, guesses
 from resilience.replacement.strategy import STRATEGIES
 from resilience.words import count, listing
 
@@ -47,15 +48,25 @@ def describe_network(study: Study) -> Result:
         findings.append(f"Following directions, at most {count(max(strong), 'node')} can all reach each other.")
     if network.zones.any() or network.no_transit.any():
         findings.append(f"{count(network.zones.sum(), 'zone')}; {count(network.no_transit.sum(), 'no-transit node')}.")
-    if network.attributes.columns:
-        findings.append(f"Columns: {listing(list(network.attributes.columns), 30)}.")
-    if study.given_demand:
-        findings += study.given_demand.notes
+    demand, columns = study.given_demand, []
+    study.note(*guesses(demand.notes if demand else ()))
+    for kind, uses in (
+        ("links", network.attributes.uses),
+        ("nodes", network.node_attributes.uses),
+        ("demand", demand.uses if demand else {}),
+    ):
+        columns += [(column, use, kind) for column, use in uses.items()]
+        if uses:
+            said = [name if use == name else f"{name} ({use})" for name, use in uses.items()]
+            findings.append(f"Columns of the {kind}: {listing(said, 30)}.")
+    findings += [note for note in (demand.notes if demand else ()) if not isinstance(note, Guess)]
     tables = {
         "backends": pd.DataFrame([_choice(network, policy) for policy in POLICIES]),
         "bridges": pd.DataFrame(link_columns(network, forward_arc(lone))),
+        "columns": pd.DataFrame(columns, columns=["column", "use", "table"]),
     }
-    return Result(tables, summary, findings, inputs=dict(network.inputs), notes=list(network.notes), network=network)
+    inputs, notes = {**network.inputs, **study.inputs}, [*network.notes, *study.notes]
+    return Result(tables, summary, findings, inputs=inputs, notes=notes, network=network)
 
 
 def _choice(network: Network, policy: Policy) -> dict[str, Any]:

@@ -1,8 +1,8 @@
 """Coordinates and lines."""
 
 from resilience.geo.crs import parse_crs, transformed
-from resilience.geo.earth import LONGITUDE_LATITUDE, great_circle_km, looks_like_degrees, within_degrees
-from resilience.geo.lines import Lines, parse_lines
+from resilience.geo.earth import LONGITUDE_LATITUDE, great_circle_km, looks_like_degrees, within_degrees, wrapped
+from resilience.geo.lines import Lines, parse_lines, round_the_earth
 
 __all__ = [
     "LONGITUDE_LATITUDE",
@@ -11,6 +11,8 @@ __all__ = [
     "looks_like_degrees",
     "parse_crs",
     "parse_lines",
+    "round_the_earth",
     "transformed",
     "within_degrees",
+    "wrapped",
 ]

@@ -17,9 +17,16 @@ def great_circle_km(start: Floats, end: Floats) -> Floats:
     return distance
 
 
-def within_degrees(points: Floats) -> bool:
-    """Whether every known point could be a longitude and a latitude."""
-    return not (np.abs(points) > [180, 90]).any()
+def within_degrees(points: Floats, east: float = 180) -> bool:
+    """Whether every known point could be a longitude and a latitude. With `east` at 360, longitudes may run on."""
+    return not ((points < [-180, -90]) | (points > [east, 90])).any()
+
+
+def wrapped(points: Floats, middle: float = 0.0) -> Floats:
+    """The same places, with longitudes within 180 degrees of `middle`."""
+    moved, offset = points.copy(), points[..., 0] - middle
+    moved[..., 0] -= np.where(np.abs(offset) > 180, 360 * np.rint(offset / 360), 0)
+    return moved
 
 
 def looks_like_degrees(points: Floats) -> str | None:

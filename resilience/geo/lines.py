@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from resilience.arrays import Array, Floats, Longs
+from resilience.arrays import Array, Floats, Longs, ranges
 
 
 class Lines(NamedTuple):
@@ -31,3 +31,20 @@ def parse_lines(texts: Array) -> Array:
             points = re.findall(r"[(,]\s*(-?\d+\.?\d*(?:e[+-]?\d+)?)\s+(-?\d+\.?\d*(?:e[+-]?\d+)?)", text.lower())
             lines[row] = np.array(points, dtype=np.float64) if len(points) > 1 else None
     return lines
+
+
+def round_the_earth(lines: Lines, west: float, east: float) -> tuple[Lines, Array]:
+    """Lines in degrees, wherever they come between two longitudes, which may run past 180; and the line that each was.
+
+    A step of over 180 degrees goes the short way, across longitude 180.
+    """
+    points, owners = lines.points.copy(), lines.owners
+    turns = np.cumsum(np.nan_to_num(np.rint(np.diff(points[:, 0], prepend=0) / 360)))
+    points[:, 0] -= 360 * (turns - turns[lines.first[:-1]][owners])
+    low, high = (np.asarray(ufunc.reduceat(points[:, 0], lines.first[:-1])) for ufunc in (np.minimum, np.maximum))
+    shifts = np.array([-360.0, 0.0, 360.0])
+    which, kept = np.nonzero((low + shifts[:, None] <= east) & (high + shifts[:, None] >= west))
+    sizes = np.diff(lines.first)[kept]
+    moved = points[ranges(lines.first[kept], sizes)]
+    moved[:, 0] += np.repeat(shifts[which], sizes)
+    return Lines(moved, np.append(0, np.cumsum(sizes))), kept

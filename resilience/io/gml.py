@@ -12,6 +12,7 @@ from resilience.errors import InputError
 from resilience.io import limits
 from resilience.io.graph_file import GraphFile, lines_of, through_igraph
 from resilience.io.source import Source
+from resilience.tables.cells import tidy
 from resilience.tables.names import as_text
 from resilience.tables.table import Table
 
@@ -53,7 +54,7 @@ class _Mender:
             self.starts[key].append(found.start())
             self.repeats.clear()
             return f" {key} [ {'directed 1 ' if key == 'graph' else ''}{breaks}"
-        value = re.sub(r"&#?\w+;", lambda entity: html.unescape(entity[0]), value.strip('"')).strip()
+        value = tidy(re.sub(r"&#?\w+;", lambda entity: html.unescape(entity[0]), value.strip('"')))
         if (*self.path[1:], key) in (("node", "id"), ("edge", "source"), ("edge", "target")):
             if key == "id" and self.declared.setdefault(value, found.start()) != found.start():
                 raise self._error(f"The node {value!r} is declared twice. Keep one.", found)

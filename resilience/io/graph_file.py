@@ -11,6 +11,7 @@ import numpy as np
 
 from resilience.arrays import Array
 from resilience.building.options import ReadOptions
+from resilience.building.pairing import find_mirrored_rows
 from resilience.building.roles import describe_links, labeled_nodes
 from resilience.building.rows import LinkRows, NodeRows
 from resilience.errors import InputError
@@ -44,19 +45,24 @@ class GraphFile:
         return nodes
 
     def link_rows(self, options: ReadOptions, by_label: bool = True) -> LinkRows:
-        """Directions are the format's own. A `oneway` attribute is only an attribute."""
+        """Directions are the format's own, unless an option names a column of them."""
         nodes = self.node_rows(options, by_label)
         names = as_keys(nodes.names)
         rows = describe_links(
             LinkRows(names[self.tails], names[self.heads], self.edges, nodes=nodes), options, own=True
         )
-        rows.one_way = self.one_way if np.any(self.one_way) else None
+        if rows.one_way is None and np.any(self.one_way):
+            rows.one_way = self.one_way
+            self.edges.use("attribute", *map(self.edges.find, ("oneway", "reversed")))  # Each direction has its edge.
+        if np.all(self.one_way) and options.two_way is not False and not self.edges.find("link", "osmid"):
+            find_mirrored_rows(rows, options)
         if rows.ids is not None:
             ids = as_text(rows.ids)
             if self.edges.find("link") and np.all(self.one_way):  # As Resilience writes the two arcs of a link.
                 rows.per_direction, rows.pair_by = True, ids
             elif "" in ids or len(set(ids)) < len(ids):
                 rows.ids = None
+                self.edges.uses.update({name: "attribute" for name, use in self.edges.uses.items() if use == "id"})
         return rows
 
 

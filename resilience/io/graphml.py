@@ -11,6 +11,7 @@ from resilience.errors import InputError
 from resilience.io.graph_file import GraphFile, lines_of, through_igraph
 from resilience.io.markup import parse_xml, xml_text
 from resilience.io.source import Source
+from resilience.tables.cells import tidy
 from resilience.tables.names import as_text
 from resilience.tables.table import Table
 
@@ -45,8 +46,8 @@ def read_graphml(source: Source) -> GraphFile:
     ends = np.array(graph.get_edgelist(), dtype=np.int64).reshape(-1, 2)
     declared = {_attributes(node[1]).get("id"): node.start() for node in nodes}
     node_table, edge_table = _table(graph.vs, keys), _table(graph.es, keys)
-    if "id" not in edge_table and "id" in graph.es.attributes():
-        edge_table["id"] = _ids(graph.es)
+    if "id" not in edge_table and edges and "id" in _attributes(edges[0][1]):
+        edge_table["id"] = as_text(_attributes(edge[1]).get("id") for edge in edges)
     node_lines = lines_of(list(declared.values()), text) if list(declared) == ids.tolist() else None
     one_way: Array | bool = default == "directed"
     if any("directed" in edge[1] for edge in edges):
@@ -108,7 +109,7 @@ def _table(sequence: Any, keys: list[str]) -> dict[str, Array]:
     columns: dict[str, Array] = {}
     for key in sequence.attributes():
         if key != "id":
-            name, values = keys[int(key[1:])], as_text(value.strip() for value in sequence[key])
+            name, values = keys[int(key[1:])], as_text(map(tidy, sequence[key]))
             columns[name] = np.where(values == "", columns.get(name, values), values)
     return {name: values for name, values in columns.items() if any(values) or not len(values)}
 

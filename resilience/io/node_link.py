@@ -8,14 +8,15 @@ import numpy as np
 import pandas as pd
 
 from resilience.arrays import Array
+from resilience.building.layouts import end_columns
 from resilience.building.options import ReadOptions
-from resilience.building.roles import end_columns
 from resilience.errors import InputError
 from resilience.io import limits
 from resilience.io.graph_file import GraphFile
 from resilience.io.source import Source
+from resilience.tables.cells import NO, YES, tidy
 from resilience.tables.names import Names, as_text
-from resilience.tables.table import NO, YES, Table
+from resilience.tables.table import Table
 
 
 def is_json(source: Source) -> bool:
@@ -59,14 +60,14 @@ def _flattened(record: dict[str, Any]) -> list[tuple[str, str]]:
         elif key == "pos" and isinstance(value, list):
             cells += _flattened(dict(zip("xy", value, strict=False)))
         else:
-            cells.append((key.strip(), _cell(value)))
+            cells.append((_cell(key), _cell(value)))
     return cells
 
 
 def _cell(value: Any) -> str:
     if isinstance(value, list):
         return f"[{', '.join(map(_cell, value))}]"
-    return "" if value is None else str(value).strip().encode(errors="backslashreplace").decode()
+    return "" if value is None else tidy(str(value).encode(errors="backslashreplace").decode())
 
 
 def node_link(document: Any, file: object, options: ReadOptions) -> GraphFile:
@@ -83,7 +84,8 @@ def node_link(document: Any, file: object, options: ReadOptions) -> GraphFile:
     at = Names(ids.copy(), "node").find(ends)
     for side, column in enumerate(columns):
         edges.refuse(at[side::2] < 0, column, "No node has that id. Add the node, or correct the link.")
-    for column in columns:
+    for use, column in zip(("from", "to"), columns, strict=True):
+        edges.use(use, column)
         del edges.columns[column]
     directed = _cell(parts.get("directed")).lower()
     if directed not in YES | NO:

@@ -1,23 +1,21 @@
 """Reading a network, its nodes, its demand or a table from any file."""
 
-import logging
 from dataclasses import replace
 from typing import Any
 
 from resilience.building.build import build_network
 from resilience.building.demand_table import build_demand, demand_rows
+from resilience.building.layouts import Layout
 from resilience.building.options import ReadOptions
-from resilience.building.roles import Layout
 from resilience.building.rows import LinkRows, NodeRows
 from resilience.errors import located
 from resilience.io.reader import reader_for
 from resilience.io.source import PathLike, Source
 from resilience.network.demand import Demand
 from resilience.network.network import Network
+from resilience.notes import refuse_guesses, tell
 from resilience.tables.table import Table
 from resilience.validation import validated
-
-log = logging.getLogger("resilience")
 
 
 def read(
@@ -27,14 +25,18 @@ def read(
     two_way: bool | None = None,
     *,
     nodes: PathLike | None = None,
+    strict: bool = False,
     **options: Any,
 ) -> Network:
     """Read a network from any supported file. `nodes` is a table of nodes; `options` are those of `ReadOptions`.
 
-    What had to be assumed is in the network's `notes`, and goes to the `resilience` logger.
+    What had to be assumed is in the network's `notes`, and goes to the `resilience` logger. With `strict`, a guess
+    is an error.
     """
     given = options | {"weight": weight, "directed": directed, "two_way": two_way}
-    return read_network(path, validated(ReadOptions, given), nodes)
+    network = read_network(path, validated(ReadOptions, given), nodes)
+    refuse_guesses(network.notes if strict else ())
+    return network
 
 
 def read_network(path: PathLike, options: ReadOptions, nodes: PathLike | None = None) -> Network:
@@ -52,7 +54,7 @@ def finish_network(
     more = [read_nodes(source.sibling(nodes), options)] if nodes else []
     network = build_network(rows, options, *more, format=format, inputs=source.inputs)
     network = replace(network, notes=(*source.notes, *network.notes), snap_within=options.snap_within)
-    log.info(" ".join([f"Read {source.path.name}: {network}.", *network.notes]))
+    tell(f"Read {source.path.name}: {network}.", *network.notes)
     return network
 
 
@@ -76,7 +78,9 @@ def read_demand(path: PathLike, network: Network, *, both_ways: bool = False, **
     checked = validated(ReadOptions, options)
     source = Source(path, checked.encoding)
     with located(source.path):
-        demand = build_demand(reader_for(source, "demand", checked.input_format).demand(source, checked), network)
+        demand = build_demand(
+            reader_for(source, "demand", checked.input_format).demand(source, checked), network, checked
+        )
     demand = replace(demand, notes=(*source.notes, *demand.notes), inputs=source.inputs)
     return demand.both_ways() if both_ways else demand
 

@@ -6,16 +6,19 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from resilience.arrays import Ints
+from resilience.building.layouts import Layout
 from resilience.building.options import ReadOptions
-from resilience.building.roles import Layout
 from resilience.building.rows import DemandRows, LinkRows, NodeRows
 from resilience.discovery import Kind, Plugin, hookspec
 from resilience.errors import InputError
 from resilience.io.source import Source
+from resilience.io.unread import refuse_unread
 from resilience.network.network import Network
 from resilience.tables.table import Table
 
 Content = Literal["network", "nodes", "demand", "table", "area"]
+_CONTENTS: dict[Content, str] = {"network": "a network", "demand": "demand", "area": "a hazard map"}
+_CONTENTS |= {"nodes": "nodes", "table": "a table"}
 
 
 @dataclass(frozen=True)
@@ -74,12 +77,24 @@ READERS: Kind[Reader] = Kind("reader", Reader, resilience_readers)
 
 
 def reader_for(source: Source, content: Content, name: str | None = None) -> Reader:
+    """The named reader, or the one that knows the file best. A file of a known format never passes for a table."""
     readers = READERS.installed()
     if name is not None:
         return readers[name]
-    matches = [(score, reader) for reader in readers if (score := reader.match(source, content)) is not None]
-    if not matches:
+
+    def best(wanted: Content) -> tuple[int, Reader | None]:
+        matches = [(score, reader) for reader in readers if (score := reader.match(source, wanted)) is not None]
+        return max(matches, key=lambda match: match[0], default=(0, None))
+
+    score, reader = best(content)
+    if score <= Reader.GENERAL:
+        refuse_unread(source)
+        for other, what in _CONTENTS.items():
+            if (rival := best(other))[0] > Reader.GENERAL and rival[1]:
+                found = f"This holds {what} in the {rival[1].name} format"
+                raise InputError(f"{found}, not {_CONTENTS[content]}. Check that it is the right file.", source.path)
+    if reader is None:
         what = "folder" if source.path.is_dir() else "file"
         known = ", ".join(reader.name for reader in readers)
         raise InputError(f"No reader finds {content} data in this {what}. The formats are: {known}.", source.path)
-    return max(matches, key=lambda match: match[0])[1]
+    return reader

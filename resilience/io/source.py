@@ -14,6 +14,7 @@ from typing import Any
 
 from resilience.errors import InputError, unknown
 from resilience.io import limits
+from resilience.notes import about
 from resilience.tables.decoding import decode, marked_encoding
 
 PathLike = str | os.PathLike[str]
@@ -95,7 +96,7 @@ class Source:
     def text(self) -> str:
         text, note = decode(self.data, self.encoding, self.path)
         if note:
-            self.notes.append(f"{self.path.name}: {note}")
+            self.notes += about(self.path.name, [note])
         if not text or text.isspace():
             raise InputError("The file is empty. Check that it was saved whole.", self.path)
         return text

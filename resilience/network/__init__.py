@@ -13,7 +13,7 @@ from resilience.network.arcs import (
     opposite,
     row_of,
 )
-from resilience.network.components import bridges, mainland
+from resilience.network.components import bridges, mainland, open_links
 from resilience.network.demand import Demand
 from resilience.network.geometry import crs_of, link_lines
 from resilience.network.graph import Graph, Tree, build_graph, group_by
@@ -48,6 +48,7 @@ __all__ = [
     "link_lines",
     "link_of",
     "mainland",
+    "open_links",
     "opposite",
     "row_of",
     "topological_order",

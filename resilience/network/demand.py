@@ -33,7 +33,9 @@ class Demand:
     notes: tuple[str, ...] = field(default=(), compare=False)
     inputs: Mapping[str, str] = field(default_factory=dict, compare=False)
     unit: str = ""
-    """As the header of its column gives it."""
+    """As its column gives it."""
+    uses: Mapping[str, str] = field(default_factory=dict, compare=False)
+    """What became of each column of its table."""
 
     @classmethod
     def uniform(cls, network: _Zoned) -> "Demand":
@@ -107,4 +109,6 @@ class Demand:
         notes: tuple[str, ...] = (*self.notes, f"Each volume is also sent back, making {number(both.total)}.")
         if both.pair_count < 1.5 * self.pair_count:
             notes = (*notes, "Most pairs were listed both ways already. Check that both_ways is meant.")
-        return replace(both, within_zone=self.within_zone, notes=notes, inputs=self.inputs, unit=self.unit)
+        return replace(
+            both, within_zone=self.within_zone, notes=notes, inputs=self.inputs, unit=self.unit, uses=self.uses
+        )

@@ -1,6 +1,6 @@
 """The network: nodes, links and their arcs, in arrays that never change."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -16,6 +16,7 @@ from resilience.network.graph import Graph, build_graph
 from resilience.network.graph_class import GraphClass
 from resilience.tables.names import Names, as_text
 from resilience.tables.table import Table
+from resilience.tables.units import Unit
 from resilience.words import count
 
 
@@ -217,11 +218,16 @@ class Network:
 
     def arc_values(self, column: str) -> Floats:
         """A number column by arc, with NaN where it is empty. Its `reverse_` column holds against a two-way row."""
-        along = self.attributes.amounts(column, required=False)
-        reverse = self.attributes.find(f"reverse_{column}")
-        against = self.attributes.amounts(reverse, required=False) if reverse else along
+        return self.arc_quantities(column)[0]
+
+    def arc_quantities(self, column: str, kinds: Sequence[str] = ()) -> tuple[Floats, Unit | None]:
+        """`arc_values`, and their unit if the column states one."""
+        along, unit = against, own = self.attributes.quantities(column, False, kinds)
+        if reverse := self.attributes.reverse_of(column):
+            against, own = self.attributes.quantities(reverse, False, kinds)
+            against = own.convert(against, unit) if own and unit else against
         by_slot = np.column_stack([along, np.where(np.isnan(against), along, against)]).ravel()
-        return np.where(self.arc_slots == NONE, np.nan, by_slot[self.arc_slots])
+        return np.where(self.arc_slots == NONE, np.nan, by_slot[self.arc_slots]), unit or own
 
     def route_along(self, source: Index, arcs: Array) -> Route:
         return Route([self.nodes[source], *self.nodes.take(self.arc_ends(arcs)[1])], link_of(arcs).tolist())

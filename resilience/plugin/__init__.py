@@ -1,7 +1,7 @@
 """The door for plugin authors: the five interfaces, and the types that their methods take and return."""
 
 from resilience.analysis.interface import Analysis
-from resilience.analysis.options import Name, Options, SearchOptions
+from resilience.analysis.options import Options, SearchOptions
 from resilience.analysis.result import Result, Run
 from resilience.analysis.study import Study
 from resilience.analysis.views import Chart, View
@@ -14,9 +14,11 @@ from resilience.io.source import Source
 from resilience.network.backend import Backend, NegativeCycleError, Policy, Search
 from resilience.network.graph import Graph, Tree
 from resilience.network.graph_class import GraphClass
+from resilience.notes import Guess
 from resilience.replacement.matrix import ConciseMatrix, RowMinima
 from resilience.replacement.strategy import Strategy
 from resilience.sweep.chunks import Part, Sweep
+from resilience.tables.fields import Name
 from resilience.tables.table import Table
 
 __all__ = [
@@ -28,6 +30,7 @@ __all__ = [
     "DemandRows",
     "Graph",
     "GraphClass",
+    "Guess",
     "LinkRows",
     "Name",
     "NegativeCycleError",

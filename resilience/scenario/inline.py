@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from resilience.building.roles import Layout
+from resilience.building.layouts import Layout
 from resilience.errors import InputError
 from resilience.scenario.document import Document
+from resilience.tables.cells import tidy
 from resilience.tables.names import as_text
 from resilience.tables.table import Table
 
@@ -22,8 +23,10 @@ def inline_table(rows: list[Any], layout: Layout, document: Document, key: str, 
         if not isinstance(row, dict) or any(isinstance(value, dict) for value in row.values()):
             form = ", ".join(layout.positional)
             raise InputError(f"Write each row of {layout.noun} as [{form}], or as keys with values.", file, line)
-        records.append(
-            {name: ";".join(as_text(cell)) if isinstance(cell, list) else cell for name, cell in row.items()}
-        )
+        records.append({name: _cell(cell) for name, cell in row.items()})
         lines.append(line or 0)
     return Table.of_records(records, file=document.file, lines=np.array(lines))
+
+
+def _cell(value: Any) -> str:
+    return ";".join(map(tidy, as_text(value if isinstance(value, list) else [value])))

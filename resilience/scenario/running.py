@@ -1,6 +1,8 @@
 """Running a scenario."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,16 +13,19 @@ from resilience.analysis.running import DemandSpec, add_groups, load_demand
 from resilience.analysis.steps import Step, run_steps
 from resilience.analysis.study import Study
 from resilience.building.demand_table import build_demand, demand_rows
-from resilience.building.roles import DEMAND, LINKS, link_rows
+from resilience.building.layouts import DEMAND, LINKS
+from resilience.building.roles import link_rows
 from resilience.errors import InputError, located
 from resilience.io.read import finish_network, read_network
 from resilience.io.source import PathLike, Source
 from resilience.network.backend import BACKENDS, Policy
+from resilience.notes import Guess, tell
 from resilience.replacement.strategy import STRATEGIES
 from resilience.scenario.document import Document
 from resilience.scenario.inline import inline_table
 from resilience.scenario.schema import NetworkSpec, Scenario
 from resilience.sweep.runner import Progress, Runner, running
+from resilience.tables.units import parse_unit
 from resilience.validation import validated
 
 
@@ -34,8 +39,13 @@ def run(
     progress: Progress | None = None,
     scheduler: Any = None,
     checkpoint: PathLike | None = None,
+    strict: bool = False,
+    before: Callable[[Run], None] | None = None,
 ) -> Run:
-    """Check all of a scenario file, then run it. The arguments win over what the file says."""
+    """Check all of a scenario file, then run it. The arguments win over what the file says.
+
+    `before` is called between the two with a run of empty tables, and may raise `InputError`.
+    """
     document = Document(Source(path))
     if not isinstance(document.values, dict):
         raise InputError("A scenario needs the keys 'network' and 'analyses'. Check that this is the right file.", path)
@@ -52,8 +62,10 @@ def run(
         steps.append(_step(scenario, position, overrides, document, steps))
     with running(workers or scenario.workers, progress, scheduler, checkpoint) as runner:
         study = open_study(scenario.network, scenario.demand, runner, document)
+        study.strict = strict or scenario.strict
         add_groups(study, scenario.groups, lambda name: document.place(("groups", name)))
-        return Run(run_steps(steps, study), scenario.name or Path(path).stem, scenario.description)
+        named = partial(Run, name=scenario.name or Path(path).stem, description=scenario.description)
+        return named(run_steps(steps, study, before and (lambda outlines: before(named(outlines)))))
 
 
 def _step(scenario: Scenario, position: int, overrides: dict[str, Any], document: Document, before: list[Step]) -> Step:
@@ -90,10 +102,22 @@ def open_study(spec: NetworkSpec, demand: DemandSpec, runner: Runner, document: 
         assert document is not None
         rows = link_rows(inline_table(spec.links or [], LINKS, document, "network", "links"), spec)
         network = finish_network(rows, document.source, "inline", spec, spec.nodes)
+    if (
+        spec.unit
+        and (stated := parse_unit(network.unit))
+        and (given := parse_unit(spec.unit))
+        and given[:2] != stated[:2]
+    ):
+        note = Guess(
+            f"The file gives the weight in {stated.name}. It is called {spec.unit}, as asked, and not converted."
+        )
+        network = replace(network, notes=(*network.notes, note))
+        tell(note)
     network = replace(network, unit=spec.unit or network.unit, credit=spec.credit or network.credit)
     if demand.pairs and document:
         volumes = demand_rows(inline_table(demand.pairs, DEMAND, document, "demand", "pairs"), {})
-        network = replace(network, demand=build_demand(volumes, network))
+        network = replace(network, demand=build_demand(volumes, network, spec))
     study = Study(network, load_demand(demand, network, spec), runner, spec)
     study.inputs.update(document.source.inputs if document else {})
+    study.inputs.update(study.given_demand.inputs if study.given_demand else {})
     return study

@@ -7,7 +7,9 @@ from typing import Any
 from resilience.analysis.result import Result, Run
 from resilience.analysis.writer import WRITERS, Writer
 from resilience.errors import InputError, unknown
-from resilience.io.write import write_files
+from resilience.io.write import check_writable, write_files
+from resilience.scenario.folder import save_folder, spare_inputs
+from resilience.words import listing
 
 
 def writer_for(path: Path | None, name: str | None = None) -> Writer:
@@ -35,28 +37,16 @@ def save(run: Run, path: Path, table: str | None = None) -> None:
 
 
 def save_file(run: Run, path: Path, writer: Writer, table: str | None = None) -> None:
-    _spare_inputs(run, [path])
+    check_file(run, path, writer)
     write_files(path.parent, {path.name: partial(writer.write, run, table=table)})
 
 
-def save_folder(run: Run, folder: Path) -> list[Path]:
-    """Write what every writer adds to a folder of results. Returns the paths, with the one to open last."""
-    files = {
-        name: partial(writer.write, part, table=table)
-        for writer in sorted(WRITERS.installed(), key=lambda writer: writer.opens_first)
-        for name, part, table in writer.files(run)
-    }
-    paths = [folder / name for name in files]
-    _spare_inputs(run, paths)
-    write_files(folder, files)
-    return paths
-
-
-def _spare_inputs(run: Run, paths: list[Path]) -> None:
-    inputs = {Path(name).resolve() for result in run for name in result.inputs}
-    for path in paths:
-        if path.resolve() in inputs:
-            raise InputError("This file is an input, so it is not overwritten. Choose another place.", path)
+def check_file(run: Run, path: Path, writer: Writer) -> None:
+    """Refuse a file that cannot be written, is an input of the run, or holds something else of the user's."""
+    check_writable(path.parent, [path.name])
+    spare_inputs(run, [path])
+    if path.is_file() and (parts := writer.foreign(path)):
+        raise InputError(f"Writing this file would destroy its {listing(parts)}. Choose another name.", path)
 
 
 def plot(result: Result) -> Any:

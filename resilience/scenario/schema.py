@@ -7,11 +7,12 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 from pydantic.json_schema import models_json_schema
 
 from resilience.analysis.interface import ANALYSES
-from resilience.analysis.options import File, Model, Name, file_alone
+from resilience.analysis.options import File, Model, file_alone
 from resilience.analysis.outages import GroupSpec
 from resilience.analysis.running import DemandSpec
 from resilience.building.options import ReadOptions
 from resilience.network.backend import Policy
+from resilience.tables.fields import Name
 
 VERSION = 1
 
@@ -51,6 +52,7 @@ class Scenario(Model):
     row_minima: str | None = Field(None, description="For every analysis that names none.")
     prefer: Policy | None = Field(None, description="For every analysis that names none.")
     workers: int | None = Field(None, ge=1, le=1024, description="Threads to use; by default all cores.")
+    strict: bool = Field(False, description="Make every guess an error, in every analysis.")
     analyses: list[Any] = Field(min_length=1)
 
     @field_validator("version")

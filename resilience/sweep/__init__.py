@@ -1,5 +1,6 @@
 """Every failure against a whole demand, in chunks."""
 
+from resilience.sweep.budget import Cost
 from resilience.sweep.candidates import Candidates, ranked
 from resilience.sweep.chunks import Part, Sweep
 from resilience.sweep.impacts import MEASURES
@@ -10,6 +11,7 @@ from resilience.sweep.runner import Runner
 __all__ = [
     "MEASURES",
     "Candidates",
+    "Cost",
     "ImpactSweep",
     "Part",
     "Runner",

@@ -8,15 +8,17 @@ import pandas as pd
 
 from resilience.arrays import Bools
 from resilience.errors import InputError
-from resilience.tables.numbers import MISSING, parse_number
-from resilience.tables.table import NO, Table
+from resilience.tables.cells import MISSING, NO
+from resilience.tables.numbers import parse_number
+from resilience.tables.table import Table
+from resilience.tables.units import parse_quantity
 from resilience.words import listing
 
 
 def cell_values(text: str) -> list[str]:
     """The values of a cell such as `a;b` or `['a', 'b']`."""
     parts = (part.strip(" '\"") for part in re.split(r"[;,|]", text.removeprefix("[").removesuffix("]")))
-    return [part for part in parts if part.lower() not in ("", "-", "nan")]
+    return [part for part in parts if part.lower() not in MISSING]
 
 
 def matching_rows(table: Table, conditions: Mapping[str, Sequence[str]]) -> Bools:
@@ -53,7 +55,7 @@ def _satisfies(cell: str, wanted: Sequence[str]) -> bool:
 def _compares(cell: str, sign: str, wanted: str) -> bool:
     if sign == "!=":
         return not _matches(cell, wanted)
-    own, bound = parse_number(cell), parse_number(wanted)
+    own, bound = parse_quantity(cell), parse_quantity(wanted)
     if bound is None:
         raise InputError(f"{sign} needs a number, not {wanted!r}.")
     return own is not None and {"<": own < bound, "<=": own <= bound, ">": own > bound, ">=": own >= bound}[sign]
@@ -62,7 +64,7 @@ def _compares(cell: str, sign: str, wanted: str) -> bool:
 def _matches(cell: str, wanted: str) -> bool:
     cell, wanted = cell.casefold(), wanted.strip().casefold()
     if wanted in ("yes", "true", "no", "false"):
-        return any(part not in NO | MISSING for part in cell_values(cell)) == (wanted in ("yes", "true"))
+        return any(part not in NO for part in cell_values(cell)) == (wanted in ("yes", "true"))
     value = parse_number(wanted)
     return wanted in (cell, *cell_values(cell)) or (value is not None and value == parse_number(cell))
 

@@ -2,9 +2,10 @@
 
 import codecs
 import re
-import unicodedata
 
 from resilience.errors import InputError
+from resilience.notes import Guess
+from resilience.tables.cells import normalized
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -40,7 +41,7 @@ def decode(data: bytes, encoding: str | None, file: object) -> tuple[str, str | 
             declared = _DECLARED.match(data)
             declared = None if declared and declared[1].lower() in (b"utf-8", b"utf8") else declared
             chosen = declared[1].decode() if declared else _guess(data, file)
-            note = None if declared else f"Not UTF-8, so read as {chosen}. If names look wrong, pass --encoding."
+            note = None if declared else Guess(f"Not UTF-8, so read as {chosen}. If names look wrong, pass --encoding.")
     try:
         return _tidy(data.decode(chosen), file), note
     except (LookupError, TypeError):
@@ -75,9 +76,7 @@ def _tidy(text: str, file: object) -> str:
     _refuse_binary("\0" in text, file)
     if "\r" in text:
         text = re.sub(r"\r+\n?", "\n", text) if "\r\r\n" in text else text.replace("\r\n", "\n").replace("\r", "\n")
-    if not text.isascii():  # What looks alike on screen must not name two nodes.
-        text = unicodedata.normalize("NFC", text).replace("\u00a0", " ")
-    return text.lstrip("\ufeff").removesuffix("\x1a")
+    return normalized(text).lstrip("\ufeff").removesuffix("\x1a")
 
 
 def _refuse_binary(binary: bool, file: object) -> None:

@@ -17,6 +17,7 @@ import pandas as pd
 
 from resilience.arrays import Array
 from resilience.errors import InputError
+from resilience.tables.cells import PADDING
 from resilience.tables.table import Table
 from resilience.words import count
 
@@ -26,7 +27,6 @@ Row = tuple[int, list[str]]
 QUICK_FROM = 1 << 16
 """Shorter texts are not worth the quick way."""
 
-_PADDING = " \t\n\u00a0\u200b\ufeff\u2009\u202f\u3000"
 _EXACT_FLOATS = {"float_precision": "round_trip"} if pd.__version__.startswith(("2.", "3.0.")) else {}
 csv.field_size_limit(2**27)  # A geometry column can hold a long line.
 
@@ -45,7 +45,7 @@ def split_rows(text: str, separator: str, file: object, first_line: int = 1, str
         for cells in reader:
             if held and any(held[1]):
                 yield held
-            held, line = (line, [cell.strip(_PADDING) for cell in cells]), first_line + reader.line_num
+            held, line = (line, [cell.strip(PADDING) for cell in cells]), first_line + reader.line_num
     except csv.Error as error:
         raise InputError(f"The row cannot be read ({error}). Check its quotes.", file, line) from None
     if strict and held and held[1] != ["end"]:
@@ -56,8 +56,15 @@ def table_of_rows(header: list[str], rows: Iterable[Row], blank: Table) -> Table
     """Fill `blank`. Every row must have a cell for each named column, and nothing beyond the header."""
     width = len(header)
     needed = max((at + 1 for at, name in enumerate(header) if not name.startswith("Unnamed:")), default=0)
-    lines, body, comments = [], [], 0
+    lines, body, comments, repeats = [], [], 0, 0
+    named = [name.casefold() for name in header if not name.startswith("Unnamed:")]
+    names = frozenset(named if len(named) > 1 else ())
     for line, cells in rows:
+        if cells[-1].casefold() in names and names == {*(again := [cell.casefold() for cell in cells if cell])}:
+            if again != named:
+                raise InputError("The header comes again, in another order. Give all rows one order.", blank.file, line)
+            repeats += 1
+            continue
         if len(cells) != width or cells[0].startswith("#"):
             if cells[0].startswith("#") and (cells[0][1:2] in ("", " ", "#") or not any(cells[1:])):
                 comments += 1
@@ -71,6 +78,8 @@ def table_of_rows(header: list[str], rows: Iterable[Row], blank: Table) -> Table
         body.append(cells)
     if comments:
         blank.notes.append(f"Skipped {count(comments, 'comment line')} starting with #.")
+    if repeats:
+        blank.notes.append(f"Skipped {count(repeats, 'row')} in which the header comes again.")
     grid = np.array(body, dtype=object).reshape(len(body), width)
     return replace(blank, columns=dict(zip(header, grid.T, strict=True)), size=len(body), lines=np.array(lines))
 
@@ -122,6 +131,10 @@ def _quick_table(header: list[str], data: bytes, separator: str, first_line: int
             raise ValueError("perhaps a short row")
         if all(column.dtype == object and (column[last == ""] == "").any() for column in columns.values()):
             raise ValueError("perhaps a blank row")
+    if all(column.dtype == object for column in columns.values()) and {cell.casefold() for cell in set(last)} & {
+        *map(str.casefold, header)
+    }:
+        raise ValueError("perhaps the header again")
     if first.dtype == object and (data.startswith(b"#") or b"\n#" in data):
         raise ValueError("perhaps a comment")
     return replace(blank, columns=columns, size=size, lines=np.arange(first_line, first_line + size), spelling=spelling)
@@ -138,7 +151,7 @@ def _survey(data: bytes) -> tuple[int, bool]:
 
 
 def _trimmed(series: Any) -> Array:
-    return np.array([cell.strip(_PADDING) for cell in np.asarray(series).tolist()], dtype=object)
+    return np.array([cell.strip(PADDING) for cell in np.asarray(series).tolist()], dtype=object)
 
 
 def after_line(text: str, line: int) -> str:

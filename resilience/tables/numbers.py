@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-MISSING = frozenset(["", "-", "na", "n/a", "#n/a", "nan", "null", "none", "\\n"])
+from resilience.tables.cells import MISSING
 
 _GAPS = "[ '\u00a0\u202f\u2009\u2019]"
 _SPACED = re.compile(rf"[+-]?\d{{1,3}}({_GAPS}\d{{3}})+([.,]\d*)?")
@@ -34,16 +34,6 @@ def parse_number(text: str, decimal: str = ".") -> float | None:
         return None
     text = text.replace(",", ".")
     return float(text) if _PLAIN.fullmatch(text) else None
-
-
-def split_prefix(text: str) -> tuple[str, float]:
-    """The digits of an amount, and the factor of its prefix. A lower-case `m` alone could be meters, so it is none.
-
-    >>> split_prefix("10G"), split_prefix("2.5 Mbit/s"), split_prefix("7")
-    (('10', 1000000000.0), ('2.5', 1000000.0), ('7', 1.0))
-    """
-    found = re.fullmatch(r"(.*\d)\s*([kKMGgTt]|m(?=b)|)(?:b|bps|bits?|b(?:its?)?/s|E)?", text.strip())
-    return (found[1], 1000.0 ** " kmgt".index(found[2].lower() or " ")) if found else (text, 1.0)
 
 
 def is_number(text: str) -> bool:

@@ -1,9 +1,11 @@
 """Excel workbooks."""
 
+import datetime
 import re
 import warnings
 import zipfile
 from collections import defaultdict
+from decimal import Decimal
 from io import BytesIO
 from typing import Any
 
@@ -11,7 +13,8 @@ from resilience.building import DEMAND, LINKS, NODES, Layout, LinkRows, ReadOpti
 from resilience.errors import InputError, unknown
 from resilience.io import Source, grid_table, limits
 from resilience.plugin import Content
-from resilience.tables import Row, Table
+from resilience.tables import Row, Table, parse_unit, tidy
+from resilience.words import listing
 from resilience_formats.readers.tables import TableReader
 
 _SHEET_NAMES = {
@@ -21,7 +24,6 @@ _SHEET_NAMES = {
     "pairs": ("pairs",),
 }
 _UNCOMPUTED = "\0"
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
 class Xlsx(TableReader):
@@ -30,10 +32,8 @@ class Xlsx(TableReader):
     name = "xlsx"
 
     def match(self, source: Source, content: Content) -> int | None:
-        zipped = source.start.startswith(b"PK") and (
-            source.suffix in (".xlsx", ".xlsm", ".ods") or b"xl/" in source.start
-        )
-        return self.CONTAINER if content != "area" and (zipped or source.start.startswith(_OLD_EXCEL)) else None
+        zipped = source.start.startswith(b"PK") and (source.suffix in (".xlsx", ".xlsm") or b"xl/" in source.start)
+        return self.CONTAINER if content != "area" and zipped and source.suffix != ".xlsb" else None
 
     def table(self, source: Source, layout: Layout, options: ReadOptions) -> Table:
         return _table(_sheets(source), source, layout, options)
@@ -49,6 +49,9 @@ class Xlsx(TableReader):
             rows.nodes.complete = False
         if _named(sheets, DEMAND):
             rows.demand = demand_rows(_table(sheets, source, DEMAND, others), options.columns)
+        read = {part.table.file for part in (rows, rows.nodes, rows.demand) if part}
+        if unread := [repr(name) for name in sheets if f"{source.path}, sheet {name}" not in read]:
+            rows.table.notes.append(f"These sheets were not read: {listing(unread)}.")
         return rows
 
 
@@ -145,8 +148,22 @@ def _special_cells(sheet: Any) -> tuple[dict[int, list[int]], dict[int, list[int
 
 
 def _text(cell: Any) -> str:
+    """As the cell shows it, at full precision: with the zeros, percent sign or unit that its format adds."""
     value = cell.value
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        padded = re.fullmatch("00+", cell.number_format or "") and value == int(value) >= 0
-        return str(int(value)).zfill(len(cell.number_format)) if padded else repr(value).removesuffix(".0")
-    return "" if value is None else str(value).strip()
+    if isinstance(value, datetime.time):
+        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
+    if isinstance(value, datetime.timedelta):
+        return f"{value.total_seconds()!r} s"
+    if not isinstance(value, int | float) or isinstance(value, bool):
+        return "" if value is None else tidy(str(value))
+    look, digits = (cell.number_format or "").partition(";")[0], repr(value).removesuffix(".0")
+    if look == "General":
+        return digits
+    if re.fullmatch("00+", look) and value == int(value) >= 0:
+        return digits.zfill(len(look))
+    if "%" in re.sub(r'"[^"]*"|\\.', "", look):
+        return f"{Decimal(digits).scaleb(2):f}%"
+    shown = re.fullmatch(r'(?:[#0,.]*[#0]|General)(,*) ?((?:"[^"]*"|\\.| )+)', look)
+    if shown and parse_unit(unit := re.sub(r'["\\]', "", shown[2]).strip()):
+        return f"{Decimal(digits).scaleb(-3 * len(shown[1])):f} {unit}"  # Each comma at the end divides by 1,000.
+    return digits

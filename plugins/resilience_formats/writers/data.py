@@ -19,7 +19,12 @@ def one_table(run: Run, name: str | None) -> Any:
     return next(iter(run.tables(name).values()))
 
 
-class CsvWriter(Writer):
+class OneTableWriter(Writer):
+    def check(self, outline: Run, table: str | None) -> None:
+        one_table(outline, table)
+
+
+class CsvWriter(OneTableWriter):
     """One table as CSV, with every name exactly as it is."""
 
     name = "csv"
@@ -28,7 +33,7 @@ class CsvWriter(Writer):
         one_table(run, table).to_csv(stream, index=False, lineterminator="\n", encoding="utf-8")
 
 
-class SpreadsheetCsvWriter(Writer):
+class SpreadsheetCsvWriter(OneTableWriter):
     """CSV in which an apostrophe precedes text that a spreadsheet would run as a formula."""
 
     name = "spreadsheet-csv"

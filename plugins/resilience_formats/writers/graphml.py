@@ -1,10 +1,10 @@
 """The network as GraphML, with results as attributes."""
 
 import re
-import shutil
-import tempfile
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any, BinaryIO
+from xml.sax.saxutils import escape, quoteattr
 
 import numpy as np
 import pandas as pd
@@ -50,13 +50,36 @@ class GraphMlWriter(Writer):
                 for column in frame.columns.difference(_KEY_COLUMNS, sort=False):
                     plain = at == 0 and len(run) == 1 and column + suffix not in sequence.attributes()
                     sequence[f"{'' if plain else f'{name}_'}{column}{suffix}"] = _values(frame[column], rows)
-        for sequence in (graph.vs, graph.es):
-            for name in sequence.attributes():
-                sequence[name] = [xml_legal(value) if isinstance(value, str) else value for value in sequence[name]]
-        with tempfile.TemporaryFile() as written:
-            graph.write_graphml(written)
-            written.seek(0)
-            shutil.copyfileobj(written, stream)
+        stream.writelines(line.encode() + b"\n" for line in _lines(graph))
+
+
+def _lines(graph: Any) -> Iterator[str]:
+    """igraph's own writer needs a file, and does not notice when that cannot be written."""
+    parts = {"graph": {name: [graph[name]] for name in graph.attributes()}}
+    parts |= {
+        part: {name: own[name] for name in own.attributes()} for part, own in (("node", graph.vs), ("edge", graph.es))
+    }
+    yield '<?xml version="1.0" encoding="UTF-8"?>\n<graphml xmlns="http://graphml.graphdrawing.org/xmlns">'
+    for part, columns in parts.items():
+        for at, (name, values) in enumerate(columns.items()):
+            kind = {str: "string", bool: "boolean"}.get(type(values[0]), "double")
+            yield f'<key id="{part[0]}{at}" for="{part}" attr.name={quoteattr(xml_legal(name))} attr.type="{kind}"/>'
+
+    def data(part: str, row: int) -> str:
+        cells = ((at, values[row]) for at, values in enumerate(parts[part].values()))
+        return "".join(f'<data key="{part[0]}{at}">{_spelled(cell)}</data>' for at, cell in cells if cell == cell)
+
+    yield f'<graph edgedefault="{"directed" if graph.is_directed() else "undirected"}">{data("graph", 0)}'
+    yield from (f'<node id="n{node}">{data("node", node)}</node>' for node in range(graph.vcount()))
+    for edge, (tail, head) in enumerate(graph.get_edgelist()):
+        yield f'<edge source="n{tail}" target="n{head}">{data("edge", edge)}</edge>'
+    yield "</graph>\n</graphml>"
+
+
+def _spelled(value: Any) -> str:
+    if isinstance(value, str):
+        return escape(xml_legal(value))
+    return str(value).lower() if isinstance(value, bool) else repr(value).removesuffix(".0").replace("inf", "INF")
 
 
 def _slots(network: Network, frame: Any, keys: Keys) -> Array:

@@ -1,22 +1,17 @@
-"""Results with their shapes, for a GIS."""
+"""Results with their shapes, and GeoJSON."""
 
 import json
-import shutil
-import tempfile
-import warnings
 from dataclasses import replace
-from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
 
 from resilience.analysis import Keys, Result, Run, against, keys_of, records
-from resilience.arrays import NONE, Array, Floats
-from resilience.errors import InputError, require
+from resilience.arrays import NONE, Floats
+from resilience.errors import InputError
 from resilience.geo import LONGITUDE_LATITUDE, transformed
 from resilience.network import Network, crs_of, link_lines
-from resilience.plugin import Writer
-from resilience_formats.writers.data import one_table
+from resilience_formats.writers.data import OneTableWriter, one_table
 
 
 def keyed(run: Run, table: Any) -> tuple[Result, Keys | None]:
@@ -27,7 +22,7 @@ def keyed(run: Run, table: Any) -> tuple[Result, Keys | None]:
     return result, keys_of(result.network, table, view) if result.network else None
 
 
-def _shapes(network: Network, table: Any, keys: Keys, crs: str | None) -> list[Floats | None]:
+def row_shapes(network: Network, table: Any, keys: Keys, crs: str | None) -> list[Floats | None]:
     """The points of each row, in `crs` or else the network's own system. A pair is a straight line."""
     if crs or network.coordinates is None:
         crs_of(network)
@@ -49,11 +44,16 @@ def _shapes(network: Network, table: Any, keys: Keys, crs: str | None) -> list[F
     return [shape if found and np.isfinite(shape).all() else None for shape, found in zip(shapes, known, strict=True)]
 
 
-class GeoJsonWriter(Writer):
+class GeoJsonWriter(OneTableWriter):
     """One table as GeoJSON. An infinite number is null, with a flag beside it, so that its column stays numeric."""
 
     name = "geojson"
     suffixes = (".geojson",)
+
+    def check(self, outline: Run, table: str | None) -> None:
+        super().check(outline, table)
+        if network := outline[0].network:
+            crs_of(network)
 
     def write(self, run: Run, stream: BinaryIO, table: str | None) -> None:
         frame = one_table(run, table)
@@ -61,7 +61,7 @@ class GeoJsonWriter(Writer):
         if keys is None or result.network is None:
             raise InputError("This table has no links or nodes to draw. Choose another with --table, or write CSV.")
         shapes, kind = (
-            _shapes(result.network, frame, keys, LONGITUDE_LATITUDE),
+            row_shapes(result.network, frame, keys, LONGITUDE_LATITUDE),
             "Point" if keys.kind == "nodes" else "LineString",
         )
         for name, column in list(frame.items()):
@@ -79,48 +79,3 @@ class GeoJsonWriter(Writer):
         collection = {"type": "FeatureCollection", "name": result.name, "features": features}
         credit = {"attribution": result.network.credit} if result.network.credit else {}
         stream.write(json.dumps(collection | credit, allow_nan=False).encode() + b"\n")
-
-
-class GeoPackageWriter(Writer):
-    """A GeoPackage with a layer for each table, in the network's coordinate system."""
-
-    name = "gpkg"
-    suffixes = (".gpkg",)
-    binary = True
-
-    def write(self, run: Run, stream: BinaryIO, table: str | None) -> None:
-        pyogrio, shapely = require("pyogrio", "geo"), require("shapely", "geo")
-        with tempfile.TemporaryDirectory() as scratch, warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "'crs' was not provided")  # Coordinates of an unknown system still draw.
-            path = Path(scratch, "results.gpkg")
-            for name, frame in run.tables(table).items():
-                (result, keys), geometry, layout = keyed(run, frame), None, {}
-                if keys and result.network:
-                    kind = "Point" if keys.kind == "nodes" else "LineString"
-                    shapes = [
-                        None if shape is None else getattr(shapely, kind)(shape)
-                        for shape in _shapes(result.network, frame, keys, None)
-                    ]
-                    geometry, layout = (
-                        shapely.to_wkb(np.array(shapes, dtype=object)),
-                        {"geometry_type": kind, "crs": result.network.crs},
-                    )
-                fields = [_field(column) for _, column in frame.items()]
-                pyogrio.raw.write(
-                    path,
-                    geometry,
-                    fields,
-                    list(frame),
-                    layer=name,
-                    driver="GPKG",
-                    dataset_options={"VERSION": "1.2"},
-                    **layout,
-                )
-            with path.open("rb") as written:
-                shutil.copyfileobj(written, stream)
-
-
-def _field(column: Any) -> Array:
-    if column.dtype.kind == "O":
-        return np.asarray(column.to_numpy(dtype=object, na_value=None))
-    return np.asarray(column.to_numpy(dtype=np.float64, na_value=np.nan) if column.hasnans else column.to_numpy())

@@ -12,6 +12,7 @@ from resilience.errors import InputError
 from resilience.labels import node_columns
 from resilience.network import Failures, Group, Network
 from resilience.plugin import Analysis
+from resilience.sweep import Cost
 from resilience.words import count, number
 from resilience_impact.availability.chances import Z_95, Chances, share_interval
 from resilience_impact.availability.connectivity import Pairs, StateSweep
@@ -42,12 +43,21 @@ class Availability(Analysis[AvailabilityOptions]):
         "unserved_high": "The high end.",
         "sampled": "The chance of two or more failures at once, which is all that is sampled.",
     }
+    units: ClassVar = dict.fromkeys(("demand", "unroutable", "unserved", "unserved_low", "unserved_high"), "demand") | {
+        "minutes_down": "min"
+    }
+
+    def table_names(self, options: AvailabilityOptions) -> list[str]:
+        return ["availability", "nodes"]
 
     def check(self, study: Study, options: AvailabilityOptions) -> None:
         link_unavailability(study, options)
         group_unavailability(study, options)
         if study.demand.pair_count > MOST_PAIRS:
             raise InputError(f"A row for each pair allows {MOST_PAIRS:,} pairs. List those that matter with --demand.")
+        study.afford(Cost(170 * study.demand.pair_count))
+        states = options.samples + study.network.link_count
+        study.afford(Cost(steps=states * len(study.network.arcs) / 10), sweeps_demand=False)
 
     def run(self, study: Study, options: AvailabilityOptions) -> Result:
         network, elements, chances = _elements(study, options)

@@ -9,18 +9,12 @@ from resilience.analysis import Amount, GroupingOptions, Study
 from resilience.arrays import Floats
 from resilience.errors import InputError
 from resilience.geo import LONGITUDE_LATITUDE, great_circle_km
-from resilience.network import Group, by_link
-from resilience.tables import column_unit
+from resilience.network import Group, by_link, open_links
+from resilience.notes import Guess
+from resilience.tables import HOUR, KILOMETER, WHOLE, Unit, given_in, parse_unit
 from resilience.words import listing
 
 HOURS_A_YEAR = 365.25 * 24
-_KILOMETERS = {"km": 1.0, "m": 0.001, "miles": 1.609344, "ft": 0.0003048}
-
-_HOURS = {"h": 1, "hr": 1, "hour": 1, "min": 1 / 60, "minute": 1 / 60, "d": 24, "day": 24, "week": 168}
-_HOURS |= {"month": HOURS_A_YEAR / 12} | dict.fromkeys(("y", "yr", "year"), HOURS_A_YEAR)
-_UNITS: dict[str, dict[str, float]] = {"hours": _HOURS, "an unavailability": {"%": 0.01}}
-_UNITS["a length in km"] = _KILOMETERS | {"mile": _KILOMETERS["miles"]}
-"""By what is wanted, the units that a column's header may name."""
 
 
 class FailureRates(GroupingOptions):
@@ -31,7 +25,7 @@ class FailureRates(GroupingOptions):
     cuts_per_km: Amount | None = Field(None, description="Instead: cuts per km and year.")
     mttr: Amount | None = Field(None, description="With either of those: mean hours to repair.")
     length: str | None = Field(None, description="Column with each link's km; by default 'km', else great circles.")
-    group_unavailability: dict[str, Annotated[float, Field(ge=0, le=1)]] = Field(
+    group_unavailability: dict[str, Annotated[float, Field(ge=0, le=1), given_in(WHOLE)]] = Field(
         {}, description="Share of the time that a group is down; the name * stands for all others."
     )
 
@@ -44,41 +38,46 @@ class FailureRates(GroupingOptions):
 
 
 def link_unavailability(study: Study, rates: FailureRates) -> Floats:
-    find = study.network.attributes.find
+    find = study.network.attributes.find_amount
     direct, mtbf, mttr = rates.unavailability, rates.mtbf, find("mttr") if rates.mttr is None else rates.mttr
     if direct is None and mtbf is None and rates.cuts_per_km is None:
         direct, mtbf = find("unavailability") if rates.mttr is None else None, find("mtbf")
     if direct is not None:
-        return _by_link(study, direct, "an unavailability", 1)
+        return _by_link(study, direct, "an unavailability", WHOLE, 1)
     if mttr is None or (mtbf is None and rates.cuts_per_km is None):
         raise InputError("Say how often links are down: --unavailability, or --mttr with --mtbf or --cuts-per-km.")
-    repair = _by_link(study, mttr, "hours", 1e12)
+    repair = _by_link(study, mttr, "hours", HOUR, 1e12)
     if rates.cuts_per_km is not None:
-        odds = _by_link(study, rates.cuts_per_km, "a rate", 1e12) * _kilometers(study, rates) * repair / HOURS_A_YEAR
+        odds = (
+            _by_link(study, rates.cuts_per_km, "a rate", None, 1e12) * _kilometers(study, rates) * repair / HOURS_A_YEAR
+        )
         return odds / (1 + odds)
     assert mtbf is not None
-    return np.divide(repair, _by_link(study, mtbf, "hours") + repair, out=np.zeros_like(repair), where=repair > 0)
+    return np.divide(repair, _by_link(study, mtbf, "hours", HOUR) + repair, out=np.zeros_like(repair), where=repair > 0)
 
 
-def _by_link(study: Study, amount: float | str, what: str, most: float = np.inf) -> Floats:
-    """The larger of a link's two directions."""
+def _by_link(study: Study, amount: float | str, what: str, unit: Unit | None, most: float = np.inf) -> Floats:
+    """The larger of a link's two directions. A closed link needs no value."""
     network = study.network
-    unit = column_unit(network.attributes.require(amount)).lower() if isinstance(amount, str) else ""
-    factor = _UNITS[what].get(unit.removesuffix("s")) if unit and what in _UNITS else 1
-    if factor is None:
-        raise InputError(f"The unit {unit!r} of {amount} is not known. Give {what}.", network.attributes.file)
-    values: Floats = factor * np.fmax.reduce(by_link(study.arc_values(amount, what, most / factor)), axis=1)
-    if len(missing := np.flatnonzero(np.isnan(values))):
+    values: Floats = np.fmax.reduce(by_link(study.arc_quantities(amount, what, most, unit)[0]), axis=1)
+    if len(missing := np.intersect1d(np.flatnonzero(np.isnan(values)), open_links(network))):
         raise network.attributes.error(network.link_rows(missing)[0], f"{amount} is missing. Give {what}.")
-    return values
+    return np.where(np.isnan(values), 0.0, values)
 
 
 def _kilometers(study: Study, rates: FailureRates) -> Floats:
     network = study.network
     if column := rates.length or network.attributes.find("km", "length_km", "distance_km"):
-        return _by_link(study, column, "a length in km", 1e12)
-    if network.unit in _KILOMETERS and network.weight_name in network.attributes.columns:
-        return _by_link(study, network.weight_name, "a length", 1e12) * _KILOMETERS[network.unit]
+        return _by_link(study, column, "a length in km", KILOMETER, 1e12)
+    table = network.attributes
+    if (unit := parse_unit(network.unit)) and unit.kind == "length" and network.weight_name in table.columns:
+        return np.asarray(unit.convert(_by_link(study, network.weight_name, "a length", unit, 1e12), KILOMETER))
+    if column := table.find_amount("length", "distance"):
+        if table.quantities(column, False)[1]:
+            return _by_link(study, column, "a length", KILOMETER, 1e12)
+        study.note(
+            Guess(f"The column {column!r} has no unit, and was not used. If it is in km, pass --length {column}.")
+        )
     points = network.coordinates
     if points is None or network.crs != LONGITUDE_LATITUDE or np.isnan(points[[network.tails, network.heads]]).any():
         raise InputError("Cuts per km need lengths. Name a column in km with --length, or give all nodes' coordinates.")

@@ -13,7 +13,6 @@ from resilience.analysis import (
     Figure,
     FileOrName,
     GroupingOptions,
-    OneOrMore,
     OutageOptions,
     Result,
     Study,
@@ -30,6 +29,7 @@ from resilience.network import ROUNDING, Demand, Failures, Network
 from resilience.plugin import Analysis
 from resilience.replacement import inherit
 from resilience.sweep import MEASURES, Candidates, ImpactSweep
+from resilience.tables import AsGiven, OneOrMore, with_unit
 from resilience.words import count, number
 from resilience_road.access.facilities import find_facilities, find_population, rooted
 
@@ -42,7 +42,9 @@ class AccessOptions(GroupingOptions, OutageOptions):
     )
     facilities_where: Conditions = Field({}, description="Only the facilities with this value in this column.")
     population: FileOrName | None = Field(None, description="A file of places with their people, or a column of nodes.")
-    within: float | None = Field(None, ge=0, description="The limit on the cost, in the weight's unit.")
+    within: Annotated[float, Field(ge=0), with_unit(rates=False), AsGiven] | None = Field(
+        None, description="The limit on the cost, as 15min, or in the weight's unit."
+    )
     outbound: bool = Field(False, description="Trips start at the facility, as a fire engine's do.")
     fail: Literal["links", "nodes", "groups"] | None = Field(None, description="Instead of an outage: rank all these.")
 
@@ -78,6 +80,10 @@ class Access(Analysis[AccessOptions]):
         "worst_by_unserved": "With 'fail': the failure that cuts off the most.",
         "worst_by_extra_cost": "With 'fail': the failure that adds the most.",
     }
+    units: ClassVar = dict.fromkeys(("mean_before", "mean_after"), "weight")
+
+    def table_names(self, options: AccessOptions) -> list[str]:
+        return ["access"] if options.fail else ["access", *["links"] * options.names_an_outage, "facilities"]
 
     def check(self, study: Study, options: AccessOptions) -> None:
         study.searcher(options, _Job(study, options).network)
@@ -116,6 +122,10 @@ def _mean(costs: Floats, people: Floats) -> float | None:
 
 class _Job:
     def __init__(self, study: Study, options: AccessOptions) -> None:
+        if options.within is not None:
+            options = options.model_copy(
+                update={"within": study.converted(options.within, study.network.unit, "the weight")}
+            )
         self.study, self.options, self.root = study, options, study.network.node_count
         self.named = study.once(find_facilities, options.facilities, options.facilities_where)
         self.facilities: Ints = np.array(sorted(self.named), dtype=np.int32)

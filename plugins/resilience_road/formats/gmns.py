@@ -4,31 +4,24 @@ import re
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from resilience.arrays import Array, Bools, Floats
-from resilience.building import DEMAND, LINKS, NODES, Layout, LinkRows, NodeRows, ReadOptions, demand_rows, node_rows
+from resilience.building import DEMAND, LINKS, NODES, Layout, LinkRows, ReadOptions, demand_rows, node_rows, set_aside
 from resilience.errors import InputError
 from resilience.geo import LONGITUDE_LATITUDE, great_circle_km, looks_like_degrees, parse_lines
 from resilience.io import Source, text_table
+from resilience.notes import Guess
 from resilience.plugin import Content, Reader
-from resilience.tables import Table, as_text, split_rows
-from resilience.words import count
-from resilience_road.speeds import KMH_PER_MPH, fill_speeds
+from resilience.tables import KMH, METER, MPH, Table, Unit, as_text, cell_values, parse_unit, split_rows
+from resilience.words import count, listing
+from resilience_road.speeds import fill_speeds
 
 _LONG_NAMES = ("from_node_id", "facility_type", "allowed_uses", "geometry_id")
-_METERS = {"mile": 1609.344, "km": 1000.0, "meter": 1.0, "foot": 0.3048}
-_SPELLINGS = {
-    "mi": "mile",
-    "km": "km",
-    "ki": "km",
-    "me": "meter",
-    "m": "meter",
-    "fo": "foot",
-    "fe": "foot",
-    "ft": "foot",
-}
+_LENGTHS = {unit.name: unit for unit in map(parse_unit, ("mile", "km", "m", "ft")) if unit}
+_USES = {"from_node_id": "from", "to_node_id": "to", "link_id": "id", "directed": "direction", "allowed_uses": "modes"}
+_USES |= {"geometry": "geometry", "geometry_id": "geometry", "dir_flag": "attribute"}
 _MOTOR = {"auto", "car", "sov", "hov2", "hov3", "hov3+", "drive"}
+_KNOWN_USES = {*_MOTOR, "walk", "bike", "bus", "truck", "rail", "transit", "taxi", "none", "parking"}
 _TOP_SPEEDS = {"walk": 5.0, "bike": 15.0}
 
 
@@ -45,6 +38,10 @@ class Gmns(Reader):
     def network(self, source: Source, options: ReadOptions) -> LinkRows:
         table, places = _table(source, "link.csv", LINKS, options), _table(source, "node.csv", NODES, options)
         config = _config(source)
+        for own, uses in ((table, _USES), (places, {"node_id": "node", "node_type": "zone"})):
+            set_aside(own, options)
+            for name, use in uses.items():
+                own.use(use, own.find(name))
         nodes = node_rows(places, {}, places.names(places.require("node_id")))
         if nodes.coordinates is not None:
             crs = config.get("crs", "").upper()
@@ -54,7 +51,10 @@ class Gmns(Reader):
         tails, heads = (table.names(table.require(end)) for end in ("from_node_id", "to_node_id"))
         rows = LinkRows(tails, heads, table, one_way=_one_way(table), per_direction=True, nodes=nodes)
         rows.ids = table.text(column) if (column := table.find("link_id")) else None
-        rows.closed, rows.geometry = _barred(table, options.mode or "auto"), _geometry(source, table, options)
+        rows.closed, rows.geometry = (
+            _barred(table, options.mode or "auto", _use_groups(source, options)),
+            _geometry(source, table, options),
+        )
         rows.metrics = ("travel_time", "length")
         if options.weight in (None, "travel_time", "length") and table.find("length"):
             _add_times(rows, config, options)
@@ -62,7 +62,7 @@ class Gmns(Reader):
             table.columns["lane_capacity"] = table.numbers(capacity, required=False)
             table.columns[capacity] = table.columns["lane_capacity"] * np.fmax(table.numbers(lanes, required=False), 1)
         if source.beside("demand.csv"):
-            _add_demand(rows, nodes, _table(source, "demand.csv", DEMAND, options), options)
+            _add_demand(rows, _table(source, "demand.csv", DEMAND, options), options)
         if source.beside("movement.csv"):
             table.notes.append("Turn restrictions are not applied.")
         return rows
@@ -89,15 +89,34 @@ def _one_way(table: Table) -> Bools:
     column = table.find("directed")
     unsaid = table.text(column) == "" if column else np.ones(table.size, dtype=bool)
     if unsaid.any():
-        table.notes.append(f"Took {count(unsaid.sum(), 'row')} with no value for 'directed' as one direction each.")
+        table.notes.append(
+            Guess(f"Took {count(unsaid.sum(), 'row')} with no value for 'directed' as one direction each. Fill it in.")
+        )
     return np.asarray(table.flags(column) | unsaid if column else unsaid)
 
 
-def _barred(table: Table, mode: str) -> Bools:
+def _use_groups(source: Source, options: ReadOptions) -> dict[str, set[str]]:
+    if not source.beside("use_group.csv"):
+        return {}
+    table = _table(source, "use_group.csv", Layout("use groups", ("use_group", "uses")), options)
+    names, members = (table.text(table.require(name)) for name in ("use_group", "uses"))
+    return {name.lower(): _uses(cell) for name, cell in zip(names, members, strict=True)}
+
+
+def _uses(cell: str) -> set[str]:
+    return {use.lower() for use in cell_values(cell) for use in (use, *use.split())}
+
+
+def _barred(table: Table, mode: str, groups: dict[str, set[str]]) -> Bools:
     column, allowing = table.find("allowed_uses"), {"all", *(_MOTOR if mode == "auto" else [mode])}
     if column is None or mode == "all":
         return np.zeros(table.size, dtype=bool)
-    uses = [set(re.findall(r"[\w+]+", cell.lower())) for cell in table.text(column)]
+    for _ in groups:  # A group may hold groups.
+        allowing |= {name for name, members in groups.items() if members & allowing}
+    uses = list(map(_uses, table.text(column)))
+    if strange := sorted({use for own in uses if not own & allowing for use in own} - _KNOWN_USES - groups.keys()):
+        note = f"Took the uses {listing(strange)} to exclude {mode}. Define them in use_group.csv, or pass --mode all."
+        table.notes.append(Guess(note))
     barred = np.array([bool(own) and not own & allowing for own in uses], dtype=bool)
     if barred.any():
         table.notes.append(f"Closed {count(barred.sum(), 'row')} whose uses exclude {mode}; --mode all opens them.")
@@ -116,29 +135,42 @@ def _geometry(source: Source, table: Table, options: ReadOptions) -> Array | Non
 
 def _add_times(rows: LinkRows, config: dict[str, str], options: ReadOptions) -> None:
     table, length = rows.table, rows.table.require("length")
-    lengths = table.numbers(length, required=False)
-    unit = _length_unit(rows, lengths, config)
-    rows.units = {length: {"mile": "miles", "meter": "m", "foot": "ft"}.get(unit, unit)}
+    lengths, unit = table.quantities(length, required=False)
+    unit = unit or _length_unit(rows, lengths, config)
+    rows.units = {length: unit.name}
     if options.weight == "length" or table.find("travel_time") or not (column := table.find("free_speed")):
         return
-    in_mph = "mph" in config["speed"] or "mi" in config["speed"] if config.get("speed") else unit in ("mile", "foot")
-    if not config.get("speed"):
-        table.notes.append(f"Took speeds as {'mph' if in_mph else 'km/h'}; config.csv can say otherwise.")
+    stated, speed = table.quantities(column, False, ["speed"])
+    table.use("speed", column)
+    if not (speed := speed or _declared(config, "speed", "speed", table)):
+        speed = KMH if unit.name in ("km", "m") else MPH
+        table.notes.append(Guess(f"Took speeds as {speed.name}; config.csv can say otherwise."))
     used = ~np.asarray(rows.closed)
     classes = table.text(kind) if (kind := table.find("facility_type")) else np.full(table.size, "", dtype=object)
-    stated = table.numbers(column, required=False) * (KMH_PER_MPH if in_mph else 1)
+    stated = speed.convert(stated, KMH)
     speeds = np.minimum(
         fill_speeds(stated[used], classes[used], options.speeds, table.notes),
         _TOP_SPEEDS.get(options.mode or "", np.inf),
     )
     table.columns["travel_time"] = np.full(table.size, np.inf)
-    table.columns["travel_time"][used] = 3.6 * _METERS[unit] * table.numbers(length, used)[used] / speeds
+    table.columns["travel_time"][used] = 3.6 * unit.size * table.amounts(length, used)[used] / speeds
     rows.units = {**rows.units, "travel_time": "s"}
 
 
-def _length_unit(rows: LinkRows, lengths: Floats, config: dict[str, str]) -> str:
+def _declared(config: dict[str, str], key: str, kind: str, table: Table) -> Unit | None:
+    if not (text := config.get(key, "")):
+        return None
+    unit = parse_unit(text) or next(filter(None, map(parse_unit, re.findall(r"[a-z/]+", text))), None)
+    if unit is None or unit.kind != kind:
+        raise InputError(
+            f"config.csv gives {key} as {text!r}, which is no known unit of {kind}. Correct it.", table.file
+        )
+    return unit
+
+
+def _length_unit(rows: LinkRows, lengths: Floats, config: dict[str, str]) -> Unit:
     """The declared unit, unless the distances between the links' ends plainly contradict it."""
-    long, short = (_SPELLINGS.get(config.get(key, "")[:2]) for key in ("long_length", "short_length"))
+    long, short = (_declared(config, key, "length", rows.table) for key in ("long_length", "short_length"))
     nodes = rows.nodes
     assert nodes is not None
     measured = None
@@ -152,32 +184,23 @@ def _length_unit(rows: LinkRows, lengths: Floats, config: dict[str, str]) -> str
         if nodes.crs == LONGITUDE_LATITUDE:
             meters = 1000 * great_circle_km(start, end)
         else:  # Projected coordinates are in meters or feet.
-            meters = np.hypot(*(end - start).T) * _METERS["foot" if short == "foot" else "meter"]
+            meters = np.hypot(*(end - start).T) * (short or METER).size
         usable = (meters > 0) & (lengths[:5000] > 0) & np.isfinite(meters + lengths[:5000])
         if usable.any():
             scale = np.median(np.log(meters[usable]) - np.log(lengths[:5000][usable]))
-            misfit = {unit: abs(np.log(size) - scale) for unit, size in _METERS.items()}
+            misfit = {unit: abs(np.log(unit.size) - scale) for unit in (*_LENGTHS.values(), long or METER)}
             measured = long if long and misfit[long] < 2 else min(misfit, key=misfit.__getitem__)
-    unit = measured or long or "mile"
+    unit = measured or long or _LENGTHS["miles"]
     if unit != long:
         reason = "to fit the coordinates" if measured else "as GMNS suggests"
+        declared = f", not in {long.name} as declared" if long else ""
         rows.table.notes.append(
-            f"Took lengths in {unit} units {reason}" + (f", not {long} as declared." if long else ".")
+            Guess(f"Took lengths in {unit.name} {reason}{declared}. Set long_length in config.csv.")
         )
     return unit
 
 
-def _add_demand(rows: LinkRows, nodes: NodeRows, table: Table, options: ReadOptions) -> None:
-    """Demand names zones. A zone is the one node that has its `zone_id`, or else the node with that `node_id`."""
-    demand = rows.demand = demand_rows(table, options.columns)
-    names = as_text(nodes.names)
-    if column := nodes.table.find("zone_id"):
-        zones = as_text(text.removesuffix(".0") for text in nodes.table.text(column))
-        if pd.Index(zones[zones != ""]).is_unique:
-            node_of = dict(zip(zones, names, strict=True))
-            demand.sources, demand.targets = (
-                as_text(node_of.get(zone, zone) for zone in as_text(ends)) for ends in (demand.sources, demand.targets)
-            )
-    ends = {*as_text(demand.sources), *as_text(demand.targets)}
-    nodes.zones = np.array([name in ends for name in names]) | (False if nodes.zones is None else nodes.zones)
+def _add_demand(rows: LinkRows, table: Table, options: ReadOptions) -> None:
+    rows.demand = demand_rows(table, options.columns)
+    rows.demand.by_zone, rows.demand.marks_zones = rows.demand.by_zone is not False, True
     rows.table.notes.append("Demand is from demand.csv.")

@@ -29,6 +29,7 @@ class Osmnx(Reader):
             derive_travel_times(table, options)
         join_listed_names(table)
         if "geometry" in table.columns:
+            table.use("geometry", "geometry")
             rows.geometry = parse_lines(table.columns.pop("geometry"))
         rows.per_direction, rows.metrics, rows.other_metrics = rows.one_way is not None, ("travel_time",), ()
         rows.units, rows.credit = ROAD_UNITS, OSM_CREDIT

@@ -104,6 +104,7 @@ class Tntp(Reader):
 
         _close_undefined_times(table)
         tails, heads = _ids(table, "init_node"), _ids(table, "term_node")
+        table.uses.update(init_node="from", term_node="to")
         rows = LinkRows(tails, heads, table, one_way=True, per_direction=True, metrics=("free_flow_time",))
         ids = np.union1d(tails, heads)
         zones = np.arange(1, min(file.count("NUMBER OF ZONES") or 0, len(ids) + limits.UNLINKED_NODES) + 1)

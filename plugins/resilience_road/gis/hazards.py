@@ -1,15 +1,18 @@
 """The links that a hazard map touches: shapes, or a raster above a threshold."""
 
 import warnings
+from collections.abc import Sequence
+from io import BytesIO
 from typing import Any
 
 import numpy as np
 
-from resilience.arrays import Array, Floats, Ints
+from resilience.arrays import Array, Floats, Ints, ranges
 from resilience.errors import InputError, require
-from resilience.geo import Lines, transformed
+from resilience.geo import Lines, parse_crs, round_the_earth, transformed
 from resilience.io import Area, Source
 from resilience.network import Network, crs_of, link_lines
+from resilience.notes import Guess
 from resilience.plugin import Content, Reader
 from resilience.tables import Table, matching_rows, why_no_match
 from resilience.words import count
@@ -20,17 +23,25 @@ _NO_DATA_ABOVE = 1e30
 _TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 
 
-def _shapes(lines: Lines, source: Source) -> Array:
-    """A line for each link; None where it has no coordinates."""
-    known, owners = lines.known, lines.owners
-    if not known.all():
-        source.notes.append(f"{count((~known).sum(), 'link')} without coordinates cannot be in any area.")
-    shapes, used = np.full(len(known), None), known[owners]
-    return (
-        np.asarray(require("shapely", "geo").linestrings(lines.points[used], indices=owners[used], out=shapes))
-        if used.any()
-        else shapes
-    )
+def _placed(network: Network, crs: str | None, bounds: Sequence[float], source: Source) -> tuple[Lines, Array]:
+    """The links' lines in `crs`, and the link of each. In degrees, they lie where a map of these `bounds` does."""
+    lines = link_lines(network)
+    if not lines.known.all():
+        source.notes.append(f"{count((~lines.known).sum(), 'link')} without coordinates cannot be in any area.")
+    if crs is None:
+        return lines, np.arange(network.link_count)
+    lines = Lines(transformed(lines.points, crs_of(network), crs), lines.first)
+    if parse_crs(crs).is_geographic:
+        return round_the_earth(lines, min(bounds[0], bounds[2]), max(bounds[0], bounds[2]))
+    return lines, np.arange(network.link_count)
+
+
+def _shapes(lines: Lines) -> Array:
+    """None for a line that has no coordinates."""
+    shapes = np.full(len(lines.first) - 1, None)
+    if len(shapes) and (used := lines.known[lines.owners]).any():
+        require("shapely", "geo").linestrings(lines.points[used], indices=lines.owners[used], out=shapes)
+    return shapes
 
 
 def links_in_shapes(layer: Layer, area: Area, network: Network, source: Source) -> Ints:
@@ -42,14 +53,13 @@ def links_in_shapes(layer: Layer, area: Area, network: Network, source: Source) 
     if layer.crs is None and network.crs is not None:
         raise InputError("It has no coordinate system. Pass one with --area-crs.", source.path)
     source.notes += layer.table.notes
-    lines = _shapes(link_lines(network), source)
-    crs = None if layer.crs is None else crs_of(network)
     shapes = shapely.make_valid(layer.shapes[chosen])
     # Edges are straight in the layer's own system, so shapes are met there. Only a buffer needs meters.
-    own = lines if crs is None else shapely.transform(lines, lambda points: transformed(points, crs, str(layer.crs)))
-    hit = shapely.STRtree(own).query(shapes, "intersects")[1]
+    lines, links = _placed(network, layer.crs, shapely.total_bounds(shapes), source)
+    hit = links[shapely.STRtree(_shapes(lines)).query(shapes, "intersects")[1]]
     if area.buffer:
-        near = shapely.STRtree(layer.in_meters(lines, crs)).query(layer.in_meters(shapes), "dwithin", area.buffer)
+        own = layer.in_meters(_shapes(link_lines(network)), layer.crs and crs_of(network))
+        near = shapely.STRtree(own).query(layer.in_meters(shapes), "dwithin", area.buffer)
         hit = np.append(hit, near[1])
     return np.unique(hit).astype(np.int32)
 
@@ -68,21 +78,26 @@ class Raster(Reader):
         rasterio = require("rasterio", "geo")
         try:
             with warnings.catch_warnings(action="ignore", category=rasterio.errors.NotGeoreferencedWarning):
-                raster = rasterio.open(source.on_disk(), driver=_driver(source))
+                raster = rasterio.open(
+                    BytesIO(source.data) if source.packed else source.on_disk(), driver=_driver(source)
+                )
             with raster:
                 links, values = _values_along(raster, area, network, source)
-                single = raster.dtypes[area.band - 1] == "float32"  # Where 0.3 is a little more than 0.3.
+                # Stored as 32 bits, or as 3 times 0.1, the depth 0.3 is a little more than 0.3.
+                rounding = (
+                    1e-7 if raster.dtypes[area.band - 1] == "float32" or raster.scales[area.band - 1] != 1 else 1e-14
+                )
+                offset = raster.offsets[area.band - 1]
                 if raster.count > 1:
                     source.notes.append(f"{source.path.name} has {raster.count} bands; band {area.band} was used.")
         except (rasterio.errors.RasterioError, OSError) as error:
             raise InputError(f"It cannot be read as a raster ({error}). Check that it is whole.", source.path) from None
         if area.threshold is None:
-            source.notes.append(f"{source.path.name}: every cell above 0 counts; --threshold sets another level.")
+            source.notes.append(Guess(f"{source.path.name}: every cell above 0 counts; --threshold sets the level."))
         if (values > _NO_DATA_ABOVE).any():
             source.notes.append(f"{source.path.name}: took cells above {_NO_DATA_ABOVE:g} as having no data.")
-        threshold = (np.float32 if single else np.float64)(
-            np.clip(area.threshold or 0, -_NO_DATA_ABOVE, _NO_DATA_ABOVE)
-        )
+        threshold = np.clip(area.threshold or 0, -_NO_DATA_ABOVE, _NO_DATA_ABOVE)
+        threshold += rounding * max(abs(threshold), abs(offset))
         return np.unique(links[(values > threshold) & (values <= _NO_DATA_ABOVE)]).astype(np.int32)
 
 
@@ -98,19 +113,17 @@ def _values_along(raster: Any, area: Area, network: Network, source: Source) -> 
         raise InputError(f"It has {count(raster.count, 'band')}. Choose one of them.", source.path)
     corner = np.column_stack(raster.xy([0, 0, 0], [0, 1, 2]))
     crs = fitting_crs(declared, corner, Table({}, 0, str(source.path)), "--area-crs") or declared
-    shapely, lines = require("shapely", "geo"), link_lines(network)
+    shapely, (lines, owners) = require("shapely", "geo"), _placed(network, crs, raster.bounds, source)
     matrix = np.array(~raster.transform).reshape(3, 3)
-    cells = transformed(lines.points, crs_of(network), crs) @ matrix[:2, :2].T + matrix[:2, 2]
-    inside = shapely.intersection(
-        _shapes(Lines(cells, lines.first), source), shapely.box(0, 0, raster.width, raster.height)
-    )
-    if outside := int(shapely.is_empty(inside).sum()):
+    cells = lines.points @ matrix[:2, :2].T + matrix[:2, 2]
+    inside = shapely.intersection(_shapes(Lines(cells, lines.first)), shapely.box(0, 0, raster.width, raster.height))
+    if outside := network.link_count - len(np.unique(owners[shapely.is_geometry(inside) & ~shapely.is_empty(inside)])):
         source.notes.append(f"{source.path.name} does not cover {outside:,} of {count(network.link_count, 'link')}.")
     parts, links = shapely.get_parts(inside, return_index=True)
     points, part = shapely.get_coordinates(parts, return_index=True)
     steps = np.flatnonzero(part[1:] == part[:-1])
     step, crossed = crossed_cells(points[steps], points[steps + 1])
-    return links[part[steps[step]]], _read_cells(
+    return owners[links[part[steps[step]]]], _read_cells(
         raster, area.band, crossed.clip(0, [raster.width - 1, raster.height - 1])
     )
 
@@ -123,7 +136,7 @@ def crossed_cells(starts: Floats, ends: Floats) -> tuple[Array, Array]:
         low = np.floor(np.minimum(start, end))
         lines = (np.floor(np.maximum(start, end)) - low).astype(np.int64)
         owner = np.repeat(segments, lines)
-        grid_line = low[owner] + 1 + np.arange(len(owner)) - (np.cumsum(lines) - lines)[owner]
+        grid_line = ranges(low + 1, lines)
         owners.append(owner)
         cuts.append((grid_line - start[owner]) / (end - start)[owner])
     order = np.lexsort((np.concatenate(cuts), np.concatenate(owners)))

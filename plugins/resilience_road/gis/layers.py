@@ -14,7 +14,8 @@ from resilience.arrays import Array, Floats
 from resilience.errors import InputError, require, unknown
 from resilience.geo import LONGITUDE_LATITUDE, parse_crs, transformed, within_degrees
 from resilience.io import Source, limits, read_json
-from resilience.tables import Table, as_text
+from resilience.notes import Guess
+from resilience.tables import Table, as_text, tidy
 
 _SHAPEFILE = b"\0\0\x27\x0a"
 
@@ -41,7 +42,7 @@ class Layer:
         shapely, shapes = require("shapely", "geo"), self.shapes if shapes is None else shapes
         if self.crs is None:
             return shapes
-        x, y = np.nanmedian(transformed(shapely.get_coordinates(self.shapes), self.crs), axis=0)
+        x, y = np.nanquantile(transformed(shapely.get_coordinates(self.shapes), self.crs), 0.5, axis=0, method="lower")
         plane, source = f"+proj=aeqd +lon_0={x} +lat_0={y} +datum=WGS84", crs or self.crs
         return np.asarray(shapely.transform(shapes, lambda points: transformed(points, source, plane)))
 
@@ -56,7 +57,9 @@ def read_layer(source: Source, kind: str, name: str | None, crs: str | None, fla
             file = _openable(source, document)
             layers = dict(pyogrio.list_layers(file).tolist())
             chosen = list(layers).index(_layer_name(layers, kind, name, source))
-            about, _, shapes, fields = pyogrio.raw.read(file, layer=chosen, force_2d=True, datetime_as_string=True)
+            about, fids, shapes, fields = pyogrio.raw.read(
+                file, layer=chosen, force_2d=True, datetime_as_string=True, return_fids=True
+            )
             shapes = shapely.from_wkb(shapes, on_invalid="fix")
     except (RuntimeError, UnicodeError, shapely.errors.ShapelyError) as error:
         cause = str(error).partition(";")[0][:200]
@@ -66,6 +69,10 @@ def read_layer(source: Source, kind: str, name: str | None, crs: str | None, fla
     if isinstance(features := document.get("features"), list) and len(features) != len(shapes):
         raise InputError('Some features are malformed. Give each one "type": "Feature" and a geometry.', source.path)
     columns = {str(field): _column(values) for field, values in zip(about["fields"], fields, strict=True)}
+    if isinstance(features, list) and "id" not in columns:  # A feature's id stands beside its properties.
+        columns["id"] = as_text(feature.get("id") if isinstance(feature, dict) else None for feature in features)
+    elif source.start.startswith(b"SQLite"):
+        columns.setdefault(about.get("fid_column") or "fid", fids)
     table = Table(
         {key: cells for key, cells in columns.items() if any(as_text(cells))},
         len(shapes),
@@ -119,7 +126,7 @@ def _layer_name(layers: dict[str, str | None], kind: str, name: str | None, sour
 def _column(values: Array) -> Array:
     if values.dtype.kind in "iuf":
         return values
-    return as_text("" if text.strip() in ("nan", "None") else text.strip() for text in as_text(values))
+    return as_text(map(tidy, as_text(values)))
 
 
 def fitting_crs(declared: str | None, points: Floats, table: Table, flag: str) -> str | None:
@@ -129,11 +136,15 @@ def fitting_crs(declared: str | None, points: Floats, table: Table, flag: str) -
     steps = np.abs(np.diff(points, axis=0)).max(axis=1)
     degrees = within_degrees(points) and (points % 1).any() and (not steps.any() or np.median(steps[steps > 0]) < 0.2)
     if declared is None:
-        table.notes.append(f"It names no coordinate system, so {'degrees' if degrees else 'meters'} are assumed.")
+        table.notes.append(
+            Guess(
+                f"It names no coordinate system, so {'degrees' if degrees else 'meters'} are assumed; {flag} sets one."
+            )
+        )
         return LONGITUDE_LATITUDE if degrees else None
     system, example = parse_crs(declared), f"{points[0, 0]:.7g}, {points[0, 1]:.7g}"
     claim = f"It declares the coordinate system {system.name!r}, but coordinates such as {example}"
-    if system.is_geographic and not within_degrees(points):
+    if system.is_geographic and not within_degrees(points, east=360):
         cause = "have latitude first" if within_degrees(points[:, ::-1]) else "are not degrees"
         raise InputError(f"{claim} {cause}. Correct the file, or pass the right system with {flag}.", table.file)
     if system.is_projected and degrees:

@@ -12,6 +12,7 @@ from resilience.errors import InputError, require
 from resilience.geo import great_circle_km, parse_crs, transformed
 from resilience.io import Area, Source
 from resilience.network import Network, as_igraph
+from resilience.notes import Guess
 from resilience.plugin import Content, Reader
 from resilience.tables import Table, as_keys
 from resilience.words import count
@@ -46,9 +47,12 @@ class Gis(Reader):
         rows = describe_links(LinkRows(as_keys(names[:, 0]), as_keys(names[:, 1]), table, nodes=nodes), options, ends)
         if options.directed is not False and (doubtful := int((backward & (rows.directions() != 0)).sum())):
             table.notes.append(
-                f"{doubtful:,} one-way lines are drawn against their node columns, which were followed. "
-                "If the layer was saved from an undirected graph, pass --undirected."
+                Guess(
+                    f"{doubtful:,} one-way lines are drawn against their node columns, which were followed. "
+                    "If the layer was saved from an undirected graph, pass --undirected."
+                )
             )
+        table.use("attribute", table.find("reversed"))
         rows.geometry, rows.other_metrics = np.fromiter(np.split(points, first[1:-1]), dtype=object), ()
         join_listed_names(table)
         if (kind := table.find("highway", "fclass")) and {"footway", "path", "steps", "cycleway"} & {*table.text(kind)}:

@@ -7,7 +7,7 @@ locations and writes them as OPL text, which is then parsed in bulk.
 import re
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,6 +19,7 @@ from resilience.io import Source, xml_text
 from resilience.words import count
 
 PLACE_KEYS = ("amenity", "emergency", "healthcare", "shop", "place", "aeroway", "public_transport")
+_RULE = re.compile("highway|access|motor|vehicle|oneway|junction|area|service|maxspeed|zone:maxspeed")
 _SPACES = str.maketrans("nxy,", "    ")
 
 
@@ -31,6 +32,10 @@ class Ways(NamedTuple):
     nodes: Array
     points: Floats
     """NaN for a node that the file lacks."""
+    rules: list[dict[str, str]]
+    """The distinct sets of tags that bear on driving. Many ways share one."""
+    kinds: Array
+    """By way, its position in `rules`."""
 
 
 def is_pbf(source: Source) -> bool:
@@ -54,8 +59,20 @@ def _opened(source: Source) -> Iterator[tuple[Any, Any]]:
         raise InputError(f"This is not a whole OpenStreetMap file ({error}). Fetch it again.", source.path) from None
 
 
+def refuse_remark(remark: str, source: Source) -> None:
+    """Overpass ends an answer that it gave up on in good form, with a remark."""
+    if re.search("(?i)error|timed out|out of memory", remark):
+        raise InputError(
+            f"The answer is cut short, with the remark {remark.strip()[:150]!r}. "
+            "Fetch it again, in parts or with a longer timeout.",
+            source.path,
+        )
+
+
 def _without_deleted(source: Source) -> str:
     """JOSM keeps what its user deleted in the file, marked."""
+    for remark in re.findall(r"<(?:remark|error)>([^<]*)", source.text):
+        refuse_remark(remark, source)
     marked = r"""<(node|way|relation)\s[^<>]*\b(?:action=["']delete|visible=["']false)[^<>]*?(?:/>|>.*?</\1>)"""
     text, deleted = re.subn(marked, "", xml_text(source), flags=re.DOTALL)
     if deleted:
@@ -64,25 +81,33 @@ def _without_deleted(source: Source) -> str:
 
 
 def read_ways(source: Source, classes: list[str]) -> Ways:
-    with _opened(source) as (osmium, file), tempfile.TemporaryDirectory() as scratch:
-        locations, listing = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem")), Path(scratch, "ways")
+    with _opened(source) as (osmium, file):
+        return _ways(osmium, file, osmium.filter.TagFilter(*(("highway", name) for name in classes)))
+
+
+def _ways(osmium: Any, file: Any, *filters: Any) -> Ways:
+    """The ways that pass `filters`, whatever the order of the file's elements."""
+    with tempfile.TemporaryDirectory() as scratch:
+        index, listing = osmium.index.create_map("flex_mem"), Path(scratch, "ways")
+        locations = osmium.NodeLocationsForWays(index)
         locations.ignore_errors()
-        filters = (
-            osmium.filter.EntityFilter(osmium.osm.WAY),
-            osmium.filter.TagFilter(*(("highway", c) for c in classes)),
-        )
         layout = osmium.io.File(str(listing), "opl,add_metadata=false,locations_on_ways=true")
         with osmium.SimpleWriter(layout) as writer, osmium.io.Reader(file, osmium.osm.NODE | osmium.osm.WAY) as reader:
-            osmium.apply(reader, locations, *filters, writer)
+            osmium.apply(reader, locations, osmium.filter.EntityFilter(osmium.osm.WAY), *filters, writer)
         ways = _parse(listing.read_text("utf-8", errors="replace"))
-        missing = np.flatnonzero(np.isnan(ways.points[:, 0]))
-        if len(missing) and (not is_pbf(source) or ways.nodes.min() < 0):
-            # Editors give new nodes negative ids, and Overpass lists ways first. The index above knows neither.
-            wanted, everything = set(ways.nodes[missing].tolist()), osmium.FileProcessor(file, osmium.osm.NODE)
-            found = {
-                node.id: (node.lon, node.lat) for node in everything if node.id in wanted and node.location.valid()
-            }
-            ways.points[missing] = [found.get(node, (np.nan, np.nan)) for node in ways.nodes[missing].tolist()]
+    missing = np.flatnonzero(np.isnan(ways.points[:, 0]))
+    wanted, found = set(ways.nodes[missing].tolist()), {}
+    if wanted and min(wanted) < 0:  # Editors give new nodes negative ids, which the index does not hold.
+        nodes = osmium.FileProcessor(file, osmium.osm.NODE)
+        found = {node.id: (node.lon, node.lat) for node in nodes if node.id in wanted and node.location.valid()}
+    elif wanted:  # Overpass lists ways before their nodes. The index has those by now, and a way makes it sort them.
+        with osmium.io.Reader(osmium.io.FileBuffer(b"w1 Nn1\n", "opl")) as reader:
+            osmium.apply(reader, locations)
+        for node in wanted:
+            with suppress(KeyError, osmium.InvalidLocationError):
+                found[node] = index.get(node).lon, index.get(node).lat
+    if found:
+        ways.points[missing] = [found.get(node, (np.nan, np.nan)) for node in ways.nodes[missing].tolist()]
     return ways
 
 
@@ -99,34 +124,45 @@ def _parse(text: str) -> Ways:
     points = np.array([words[1::3], words[2::3]], dtype=np.float64).T.copy()
     points[(np.abs(points) > [180, 90]).any(axis=1)] = np.nan
     owner = np.repeat(np.arange(len(rows)), [row[2].count("n") for row in rows])
-    return Ways(np.array([row[0][1:] for row in rows], np.int64), tags, owner, np.array(words[::3], np.int64), points)
+    ruling = {key for key in {key for own in tags for key in own} if _RULE.match(key)}
+    rules: dict[tuple[tuple[str, str], ...], int] = {}
+    kinds = [rules.setdefault(tuple(tag for tag in own.items() if tag[0] in ruling), len(rules)) for own in tags]
+    ids, nodes = np.array([row[0][1:] for row in rows], np.int64), np.array(words[::3], np.int64)
+    return Ways(ids, tags, owner, nodes, points, list(map(dict, rules)), np.array(kinds, np.int64))
 
 
 def read_places(source: Source) -> list[dict[str, Any]]:
     """The nodes, ways and multipolygons with one of `PLACE_KEYS`. A shape lies at the mean of its outer nodes."""
     with _opened(source) as (osmium, file):
-        keyed = osmium.filter.KeyFilter(*PLACE_KEYS)
-        items = osmium.FileProcessor(file).with_locations()
-        try:
-            found = [_place(item) for item in items.with_areas(keyed).with_filter(keyed)]
-        except RuntimeError:  # Multipolygons need a file that is sorted by id.
-            found = [_place(item) for item in osmium.FileProcessor(file).with_locations().with_filter(keyed)]
-            source.notes.append("The file is not sorted, so places that are multipolygons are left out.")
-    return [place for place in found if place]
+        keyed, shapes, relations = osmium.filter.KeyFilter(*PLACE_KEYS), [], []
+        for item in osmium.FileProcessor(file, osmium.osm.NODE | osmium.osm.RELATION).with_filter(keyed):
+            if item.is_node():
+                shapes.append(
+                    (dict(item.tags), np.array([[item.lon, item.lat] if item.location.valid() else [np.nan] * 2]))
+                )
+            elif item.tags.get("type") in ("multipolygon", "boundary"):
+                relations.append(
+                    (dict(item.tags), [part.ref for part in item.members if part.type == "w" and part.role != "inner"])
+                )
+        ways = _ways(osmium, file, keyed)
+        shapes += zip(ways.tags, _outlines(ways), strict=True)
+        if outer := {way for _, members in relations for way in members}:
+            ways = _ways(osmium, file, *([osmium.filter.IdFilter(outer)] if min(outer) > 0 else []))
+            outlines = dict(zip(ways.ids.tolist(), _outlines(ways), strict=True))
+            for tags, members in relations:
+                shapes.append(
+                    (tags, np.concatenate([np.empty((0, 2)), *(outlines[way] for way in members if way in outlines)]))
+                )
+    places = [
+        {key: tags.get(key, "") for key in ("name", "population", *PLACE_KEYS)}
+        | dict(zip(("lon", "lat"), known.mean(axis=0).round(7), strict=True))
+        for tags, points in shapes
+        if len(known := points[np.isfinite(points[:, 0])])
+    ]
+    if lost := len(shapes) - len(places):
+        source.notes.append(f"Left out {count(lost, 'place')} whose nodes are not in {source.path.name}.")
+    return places
 
 
-def _place(item: Any) -> dict[str, Any] | None:
-    if item.is_relation() or (item.is_area() and item.from_way()):
-        return None
-    nodes = (
-        [node for ring in item.outer_rings() for node in ring]
-        if item.is_area()
-        else item.nodes
-        if item.is_way()
-        else [item]
-    )
-    points = [(node.lon, node.lat) for node in nodes if node.location.valid()]
-    if not points:
-        return None
-    tags = {key: item.tags.get(key, "") for key in ("name", "population", *PLACE_KEYS)}
-    return tags | dict(zip(("lon", "lat"), np.mean(points, axis=0).round(7), strict=True))
+def _outlines(ways: Ways) -> list[Floats]:
+    return np.split(ways.points, np.searchsorted(ways.owner, np.arange(1, len(ways.ids)))) if len(ways.ids) else []

@@ -15,11 +15,9 @@ from resilience.tables import Table
 from resilience.words import count
 from resilience_road.formats.osmnx import OSM_CREDIT, ROAD_UNITS
 from resilience_road.osm.extract import Ways, is_pbf, read_places, read_ways
-from resilience_road.speeds import CLASS_SPEEDS, fill_speeds, tagged_speed
+from resilience_road.osm.tags import depends_on_time, direction, is_drivable, speed_limit
+from resilience_road.speeds import CLASS_SPEEDS, fill_speeds
 
-_CLOSED_TO_CARS = {"no", "private", "agricultural", "forestry", "emergency", "psv", "bus", "military", "delivery"}
-_NOT_STREETS = {"parking_aisle", "driveway", "drive-through", "emergency_access"}
-_DIRECTIONS = {"yes": 1, "true": 1, "1": 1, "-1": -1, "reverse": -1}
 _KEPT_TAGS = ("name", "ref", "highway", "bridge", "tunnel", "maxspeed", "lanes")
 
 
@@ -36,11 +34,11 @@ class Osm(Reader):
 
     def network(self, source: Source, options: ReadOptions) -> LinkRows:
         ways = read_ways(source, [name for name in CLASS_SPEEDS if name != "other"])
-        drivable = np.array(list(map(is_drivable, ways.tags)), dtype=bool)
+        drivable = np.array(list(map(is_drivable, ways.rules)), dtype=bool)[ways.kinds]
         starts, stops = _stretches(ways, drivable)
         if not len(starts):
             raise InputError("It has no drivable road with its nodes. Use an extract that holds both.", source.path)
-        way, directions = ways.owner[starts], np.array(list(map(direction, ways.tags)))
+        way, directions = ways.owner[starts], np.array(list(map(direction, ways.rules)))[ways.kinds]
         steps = 1000 * great_circle_km(ways.points[:-1], ways.points[1:])
         length = np.add.reduceat(np.append(np.nan_to_num(steps), 0), np.column_stack([starts, stops]).ravel())[::2]
         columns: dict[str, Array] = {"way_id": ways.ids[way]}
@@ -65,19 +63,6 @@ class Osm(Reader):
         return Table.of_records(records, file=str(source.path), row_noun="place")
 
 
-def is_drivable(tags: dict[str, str]) -> bool:
-    """The most specific access tag decides."""
-    access = tags.get("motorcar") or tags.get("motor_vehicle") or tags.get("vehicle") or tags.get("access", "yes")
-    barred = {value.strip() for value in access.split(";")} <= _CLOSED_TO_CARS
-    return not barred and tags.get("area") != "yes" and tags.get("service") not in _NOT_STREETS
-
-
-def direction(tags: dict[str, str]) -> int:
-    """1 along the way, -1 against it, 0 for both."""
-    implied = tags.get("junction") in ("roundabout", "circular") or tags.get("highway") == "motorway"
-    return _DIRECTIONS.get(tags.get("oneway") or ("yes" if implied else "no"), 0)
-
-
 def _stretches(ways: Ways, drivable: Bools) -> tuple[Array, Array]:
     """Where in `ways.nodes` each link starts and stops: at shared nodes, at ends, and where the extract cuts a way."""
     usable = drivable[ways.owner] & np.isfinite(ways.points[:, 0])
@@ -94,8 +79,7 @@ def _stretches(ways: Ways, drivable: Bools) -> tuple[Array, Array]:
 
 def _add_times(table: Table, ways: Ways, way: Array, against: Bools, options: ReadOptions) -> None:
     forward, backward = (
-        np.array([tagged_speed(tags.get(f"maxspeed:{side}") or tags.get("maxspeed", "")) for tags in ways.tags])[way]
-        for side in ("forward", "backward")
+        np.array([speed_limit(tags, side) for tags in ways.rules])[ways.kinds[way]] for side in ("forward", "backward")
     )
     classes, meters = table.columns["highway"], table.columns["length"]
     along = fill_speeds(np.where(against, backward, forward), classes, options.speeds, table.notes)
@@ -110,4 +94,6 @@ def _note_omissions(table: Table, ways: Ways, drivable: Bools) -> None:
         table.notes.append(f"Left out {count((~drivable).sum(), 'way')} closed to cars, or on private or parking land.")
     if clipped := len(np.unique(ways.owner[np.isnan(ways.points[:, 0]) & drivable[ways.owner]])):
         table.notes.append(f"Ended {count(clipped, 'way')} at the extract's edge.")
+    if timed := int((np.array(list(map(depends_on_time, ways.rules)))[ways.kinds] & drivable).sum()):
+        table.notes.append(f"Rules that depend on the time or season are not applied to {count(timed, 'way')}.")
     table.notes.append("Turn restrictions and barriers are not applied.")

@@ -34,6 +34,7 @@ class Zoo(Reader):
         rows = (read_graphml if is_graphml(source) else read_gml)(source).link_rows(options)
         if "LinkSpeedRaw" in rows.table.columns:
             rows.table.columns.setdefault("capacity", rows.table.columns["LinkSpeedRaw"])
+        rows.table.use("attribute", rows.table.find("LinkSpeedUnits"))
         rows.other_metrics = ()
         rows.credit = "Internet Topology Zoo (Knight, Nguyen, Falkner, Bowden, Roughan), CC BY 4.0"
         return rows

@@ -40,6 +40,7 @@ class Repetita(Reader):
         guess_degrees(nodes)
         tails, heads = (nodes.names[_indices(table, end, places.size)] for end in ("src", "dest"))
         rows = LinkRows(tails, heads, table, table.text("label"), one_way=True, per_direction=True, nodes=nodes)
+        table.uses.update(label="id", src="from", dest="to")
         stem = escape(Path(source.name).stem)
         matrices = [*source.path.parent.glob(f"{stem}.demands*"), *source.path.parent.glob(f"{stem}.*.demands*")]
         if len(matrices) == 1:
@@ -102,6 +103,7 @@ class Rocketfuel(Reader):
             table.columns["latency"] = np.array([by_ends.get(ends, np.nan) for ends in _ends(table)])
             table.notes.append(f"Latencies are from {other.path.name}.")
         rows = LinkRows(table.names("from"), table.names("to"), table, one_way=True, per_direction=True, metrics=(own,))
+        table.uses.update({"from": "from", "to": "to"})
         rows.units, rows.credit = {"latency": "ms"}, "Rocketfuel (Mahajan, Spring, Wetherall, Anderson)"
         return rows
 

@@ -61,6 +61,7 @@ class Sndlib(Reader):
         if file.geographical is not False:
             guess_degrees(nodes, sure=bool(file.geographical))
         rows = LinkRows(table.names("from"), table.names("to"), table, table.text("link"), metrics=(), nodes=nodes)
+        table.uses.update({"link": "id", "from": "from", "to": "to"})
         ends = Counter(zip(table.text("from"), table.text("to"), strict=True))
         if all(ends[b, a] == times for (a, b), times in ends.items()):
             rows.one_way, rows.per_direction = True, True

@@ -11,11 +11,13 @@ from pydantic import Field
 
 from resilience.analysis import Amount, Chart, Figure, GroupingOptions, Result, SearchOptions, Study, Trace, View
 from resilience.arrays import NONE, Array, Floats
+from resilience.building import capacity_column
 from resilience.labels import describe_arc, describe_link, link_columns
 from resilience.network import forward_arc
+from resilience.notes import Guess
 from resilience.plugin import Analysis
-from resilience.sweep import Candidates, Part
-from resilience.tables import column_unit, split_prefix
+from resilience.sweep import Candidates, Cost, Part
+from resilience.tables import any_unit
 from resilience.words import count, listing, number, volume
 from resilience_telecom.load.sweep import SAME_LOAD, LoadSweep, link_pairs
 from resilience_telecom.routing import RoutingSweep, refuse_free_links
@@ -42,12 +44,23 @@ class Load(Analysis[LoadOptions]):
         "worst_failure": "The failure behind max_utilization, or behind max_load if there are no capacities.",
         "unserved": "The most demand that one failure cuts off, without that of failed nodes.",
     }
+    units: ClassVar = dict.fromkeys(("demand", "unroutable", "max_load", "unserved"), "demand")
+
+    def table_names(self, options: LoadOptions) -> list[str]:
+        return ["load", "failures"]
 
     def check(self, study: Study, options: LoadOptions) -> None:
         refuse_free_links(study.network)
         study.searcher(options)
         _capacities(study, options)
-        _candidates(study, options)
+        network, destinations = study.network, len(np.unique(study.demand.targets))
+        failures = (
+            network.link_count**2 / 2 if options.fail == "link-pairs" else len(_candidates(study, options).wanted)
+        )
+        # The routes to every destination are kept, and most failures are no more than looked up in each.
+        memory = destinations * (36 * network.node_count + 4 * len(network.arcs)) + 350 * failures
+        remedy = "Fail single links, not pairs." if options.fail == "link-pairs" else ""
+        study.afford(Cost(memory, destinations * (len(network.arcs) + failures)), remedy)
 
     def run(self, study: Study, options: LoadOptions) -> Result:
         network, capacities, candidates = study.network, _capacities(study, options), _candidates(study, options)
@@ -68,7 +81,7 @@ class Load(Analysis[LoadOptions]):
             if options.at_most.keys() & {"max_utilization", "normal_utilization", "overloaded"}:
                 result.broken.append(f"Utilization cannot be held to a limit, as no capacity is known for {named}.")
         if isinstance(peak, float) and peak and (peak < 1e-4 or 1e3 < peak < np.inf):
-            study.note("Utilization is far from 1. Check that demand and capacity are in the same unit.")
+            study.note("Utilization is far from 1. Check the units of demand and capacity.")
         return result
 
 
@@ -77,27 +90,30 @@ def _candidates(study: Study, options: LoadOptions) -> Candidates:
 
 
 def _capacities(study: Study, options: LoadOptions) -> Floats:
-    network = study.network
-    given = network.attributes.find("capacity", "bandwidth", "bw") if options.capacity is None else options.capacity
+    """By arc, in the demand's unit."""
+    network, table = study.network, study.network.attributes
+    given = capacity_column(table) if options.capacity is None else options.capacity
     if given is None:
-        given = next(
-            (name for name in network.attributes.columns if re.match(r"(?i)(capacity|bandwidth)[_ ].b", name)), None
-        )
-    if given is None:
-        study.note("There are no capacities, so only loads are given. --capacity names a column or a number.")
+        note = "There are no capacities, so only loads are given. --capacity names a column or a number."
+        alike = [name for name in table.columns if re.search("(?i)cap|bandw|speed|bps|rate", name) and table.find(name)]
+        study.note(Guess(f"{note} The column {alike[0]!r} may hold them.") if alike else note)
         return np.full(len(network.weights), np.nan)
-    capacities = study.arc_values(given, "a capacity")
-    own, wanted = column_unit(network.attributes.require(given)) if isinstance(given, str) else "", study.demand.unit
-    if own and wanted and (ratio := _rate(own) / _rate(wanted)) != 1:
-        study.note(f"Capacities were converted from {own} to the demand's {wanted}.")
-        return capacities * ratio
-    if own and not wanted:
-        study.note(f"Capacities are in {own}, and the demand is taken to be so too.")
+    (capacities, own), wanted = study.arc_quantities(given, "a capacity"), any_unit(study.demand.unit)
+    if own and wanted and (own.kind == wanted.kind or (own.known and wanted.known)):
+        if own[:2] != wanted[:2]:
+            study.note(f"Capacities are converted from {own.name} to the demand's {wanted.name}.")
+        return np.asarray(own.convert(capacities, wanted))
+    if own and wanted:
+        study.note(Guess(f"Took the capacities' {own.name} as the demand's {wanted.name}. Give both one unit."))
+    elif stated := own or wanted:
+        sides = ("demand", "capacities") if own else ("capacities", "demand")
+        study.note(
+            Guess(
+                f"Took the {sides[0]} to be in {stated.name}, like the {sides[1]}. "
+                "State the unit, as in 10G or in the header."
+            )
+        )
     return capacities
-
-
-def _rate(unit: str) -> float:
-    return split_prefix(f"1{unit[0].upper()}{unit[1:].lower()}")[1]
 
 
 @dataclass

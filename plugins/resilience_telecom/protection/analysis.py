@@ -11,7 +11,7 @@ from resilience.arrays import NONE, Array, Floats
 from resilience.errors import InputError
 from resilience.network import Network, link_of
 from resilience.plugin import Analysis
-from resilience.sweep import Part, route_columns
+from resilience.sweep import Cost, Part, route_columns
 from resilience.words import count
 from resilience_telecom.protection.sweep import RepairSweep, TreeSweep
 from resilience_telecom.routing import refuse_free_links
@@ -49,11 +49,17 @@ class Protection(Analysis[ProtectionOptions]):
         "max_stretch": "The largest ratio of a distance after convergence to that before.",
     }
 
+    def table_names(self, options: ProtectionOptions) -> list[str]:
+        return ["protection", "routers"]
+
     def check(self, study: Study, options: ProtectionOptions) -> None:
         if study.network.node_count > MOST_ROUTERS:
             raise InputError(f"A row for each pair allows {MOST_ROUTERS:,} routers. Analyze one area at a time.")
         refuse_free_links(study.network)
         study.searcher(options)
+        size, arcs = study.network.node_count, len(study.network.arcs)
+        cost = Cost(size**2 * (700 if options.routes else 190), size * arcs)
+        study.afford(cost, "Analyze one area at a time.", sweeps_demand=False)
 
     def run(self, study: Study, options: ProtectionOptions) -> Result:
         network, size = study.network, study.network.node_count

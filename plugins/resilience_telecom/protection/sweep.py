@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from resilience.arrays import NONE, Array, Floats, ints, where
+from resilience.arrays import NONE, Array, Floats, ints, ranges, where
 from resilience.network import Network, build_graph, by_arc, link_of, opposite
 from resilience.replacement import Searcher
 from resilience.sweep import Part, Sweep, searches_per_chunk
@@ -89,9 +89,9 @@ class RepairSweep(Sweep):
         part |= {"hop": labels[worst["hop"]], "alternate": labels[worst["alternate"]]}
         if self.routes:
             log = np.concatenate(logs)
-            segments = log[_ranges(worst["at"] + worst["route_size"], worst["segments"])]
+            segments = log[ranges(worst["at"] + worst["route_size"], worst["segments"])]
             segments[segments < 0] = ~labels[~segments[segments < 0]]
-            part |= {"route": labels[log[_ranges(worst["at"], worst["route_size"])]], "repair_list": segments}
+            part |= {"route": labels[log[ranges(worst["at"], worst["route_size"])]], "repair_list": segments}
         return part
 
 
@@ -101,8 +101,3 @@ def _unreached(nodes: int, source: int) -> Array:
     rows["destination"], rows["lfa_distance"], rows["after"] = np.delete(np.arange(nodes), source), np.nan, np.inf
     rows["hop"] = rows["alternate"] = rows["pq_node"] = NONE
     return rows
-
-
-def _ranges(starts: Array, sizes: Array) -> Array:
-    """Many ranges, end to end."""
-    return np.asarray(np.repeat(starts - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum()))

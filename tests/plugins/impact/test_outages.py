@@ -97,7 +97,7 @@ def test_bad_groups_are_explained_at_their_line(group, message, links, write):
 
 def test_a_huge_demand_lists_only_changes_with_the_same_summary(links, monkeypatch):
     whole = analyze("outage", resilience.read(links), link=1)
-    monkeypatch.setattr("resilience_impact.outage.ALL_PAIRS_UP_TO", 0)
+    monkeypatch.setattr("resilience_impact.outage_sweep.ALL_PAIRS_UP_TO", 0)
     short = analyze("outage", resilience.read(links), link=1)
     assert (short.summary, len(short.table), len(whole.table)) == (whole.summary, 6, 12)
 

@@ -38,6 +38,12 @@ def extract(*ways, nodes=None):
         ({"maxspeed": "RO:urban"}, 72, 72),
         ({"maxspeed": "50", "maxspeed:backward": "10"}, 72, 360),
         ({"access": "private", "motorcar": "yes"}, 120, 120),
+        ({"vehicle:forward": "no"}, INF, 120),
+        ({"access:backward": "no", "motorcar": "yes"}, 120, 120),
+        ({"oneway": "no", "oneway:motorcar": "-1"}, INF, 120),
+        ({"oneway:bicycle": "yes"}, 120, 120),
+        ({"maxspeed": "GB:nsl_single"}, 37.28, 37.28),
+        ({"maxspeed:type": "GB:zone20"}, 111.85, 111.85),
     ],
 )
 def test_tags_set_direction_and_speed(tags, there, back, write):
@@ -119,3 +125,17 @@ def test_a_hospital_may_be_a_multipolygon_and_is_not_snapped_to_a_fragment(write
         "access", resilience.read(write("r.osm", text + "</relation></osm>")), facilities="amenity=hospital"
     )
     assert result.tables["facilities"]["node"].tolist() == ["250"]
+
+
+def test_an_answer_that_overpass_gave_up_on_is_refused(write):
+    text = extract(([1, 2], {})).replace("</osm>", "<remark>runtime error: Query timed out</remark></osm>")
+    with pytest.raises(InputError, match=r"cut short.*timed out"):
+        resilience.read(write("r.osm", text))
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_roads_and_places_may_come_before_their_nodes(sign, write):
+    text = extract(([1, 2], {}), ([2, 3], {}), ([sign * 4, sign * 5], {"highway": "no", "amenity": "clinic"}))
+    nodes, ways = text.removeprefix('<osm version="0.6">').removesuffix("</osm>").split("<way", 1)
+    network = resilience.read(write("r.osm", f'<osm version="0.6"><way{ways}{nodes}</osm>'))
+    assert analyze("access", network, facilities="amenity=clinic").tables["facilities"]["node"].tolist() == ["3"]

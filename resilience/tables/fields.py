@@ -1,0 +1,58 @@
+"""Types for options that hold names, lists and quantities."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, PlainSerializer, WrapValidator
+
+from resilience.tables.units import BASES, METER, Quantity, Unit, parse_quantity
+
+
+def spelled(value: object) -> object:
+    return str(value) if isinstance(value, str) or hasattr(value, "__float__") else value
+
+
+def _listed(value: object) -> object:
+    if hasattr(value, "columns"):
+        raise ValueError("Give a list, one column or a file here, not a whole DataFrame.")
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str | Mapping) else [value]
+
+
+class _OneOrMore(BeforeValidator):
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
+        listed = handler(schema)
+        return {"anyOf": [listed, listed["items"]]}
+
+
+Name = Annotated[str, BeforeValidator(spelled, json_schema_input_type=str | float | bool)]
+"""A name as spelled: `1` and `"1"` are the same."""
+OneOrMore = _OneOrMore(_listed)
+"""Annotates a list that may be given as its single item."""
+
+
+def given_in(unit: Unit) -> BeforeValidator:
+    """Annotates a number that is in `unit`, unless it names its own."""
+
+    def converted(value: object) -> object:
+        parsed = parse_quantity(value, rates=False) if isinstance(value, str) else None
+        return parsed.to(unit) if isinstance(parsed, Quantity) else value
+
+    return BeforeValidator(converted, json_schema_input_type=float | str)
+
+
+def with_unit(rates: bool) -> WrapValidator:
+    """Annotates a number that stays a `Quantity` if it names a unit, to be converted once the other one is known."""
+
+    def parsed(value: object, check: Callable[[object], object]) -> object:
+        own = parse_quantity(value, rates) if isinstance(value, str) else value
+        checked = check(str(value) if own is None else own)
+        return own if isinstance(own, Quantity) else checked
+
+    return WrapValidator(parsed, json_schema_input_type=float | str)
+
+
+AsGiven = PlainSerializer(
+    lambda value: value.text if isinstance(value, Quantity) and value.kind not in BASES else value
+)
+"""Annotates such a number, so that a result records `2h` and not its seconds."""
+Meters = Annotated[float, given_in(METER)]
