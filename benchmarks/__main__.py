@@ -9,7 +9,20 @@ from importlib.metadata import version
 from pathlib import Path
 
 PAGE = Path(__file__).parent.parent / "docs/benchmarks.md"
-NAMES = ["pair", "peers", "rank", "telecom", "roads", "growth", "reading", "routes", "backends", "minima", "startup"]
+NAMES = [
+    "pair",
+    "peers",
+    "rank",
+    "telecom",
+    "roads",
+    "places",
+    "growth",
+    "reading",
+    "routes",
+    "backends",
+    "minima",
+    "startup",
+]
 
 
 def machine():

@@ -12,6 +12,7 @@ from resilience.network import BACKWARD, FORWARD, Network, bridges, by_arc, by_l
 from resilience.plugin import Analysis
 from resilience.words import count
 from resilience_impact.bypass_search import BypassSweep
+from resilience_impact.edge import near_edge
 
 
 class Bypass(Analysis[SearchOptions]):
@@ -19,6 +20,7 @@ class Bypass(Analysis[SearchOptions]):
 
     name = "bypass"
     options = SearchOptions
+    honors_turns = True
     summary: ClassVar = {
         "links": "How many links were tried.",
         "cut_off": "How many have no bypass, in at least one direction.",
@@ -56,6 +58,8 @@ class Bypass(Analysis[SearchOptions]):
                 f"The worst bypass is round {describe_arc(network, arcs[worst])}: "
                 f"{amount_text(network, distances[worst])} instead of {amount_text(network, weights[worst])}."
             )
+        if (marked := near_edge(study, link_of(arcs))) is not None:
+            columns["near_edge"] = marked
         table = pd.DataFrame(link_columns(network, arcs) | columns)
         view = View("bypass", "extra", titled(network, "The bypass adds"), alarm_label="No bypass", worst_first=True)
         chart = Chart("bypass", titled(network, "What the worst bypasses add"), ["extra"])

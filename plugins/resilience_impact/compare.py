@@ -14,7 +14,7 @@ from resilience.analysis import Chart, Figure, PairOptions, Result, Study
 from resilience.arrays import Floats
 from resilience.network import Network, Route
 from resilience.plugin import Analysis, Backend, Strategy, registry
-from resilience.replacement import ReducedPaths, Searcher, backend_for, replacement_paths
+from resilience.replacement import Searcher, backend_for, paths_between, replacement_paths
 from resilience.words import count, listing, number
 
 _REPEATS = 3
@@ -29,6 +29,7 @@ class Compare(Analysis[CompareOptions]):
 
     name = "compare"
     options = CompareOptions
+    honors_turns = True
     summary: ClassVar = {
         "combinations": "How many pairs of a backend and a strategy ran.",
         "disagreements": "How many of them differ from the most common answer.",
@@ -70,7 +71,7 @@ def _trials(
     network: Network, backend: Backend, ends: tuple[int, int], path: Route, fail: Literal["links", "nodes"]
 ) -> dict[Strategy, tuple[Floats | None, dict[str, Any]]]:
     def solve(searcher: Searcher, strategy: Strategy) -> Floats:
-        found = ReducedPaths(searcher, strategy, ends, searcher.trees_between(*ends, workers=1), fail, path)
+        found = paths_between(searcher, strategy, ends, searcher.trees_between(*ends, workers=1), fail, path)
         return np.append(found.distance, found.distances)
 
     trials: dict[Strategy, tuple[Floats | None, dict[str, Any]]] = {}

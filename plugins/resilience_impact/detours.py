@@ -7,7 +7,7 @@ from typing import Annotated, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from resilience.analysis import Chart, File, PipelineOptions, Place, Result, Study, Trace, View, titled
+from resilience.analysis import Chart, PipelineOptions, Place, Result, Study, Trace, View, titled
 from resilience.arrays import Ints
 from resilience.building import PAIRS
 from resilience.errors import InputError
@@ -15,8 +15,9 @@ from resilience.network import link_of
 from resilience.plugin import Analysis
 from resilience.replacement import NoRouteError, Searcher, has_negative_link, without_negative_links
 from resilience.sweep import route_columns
-from resilience.tables import Name, OneOrMore
+from resilience.tables import File, Name, OneOrMore
 from resilience_impact.detour_rows import DetourRows
+from resilience_impact.edge import near_edge
 from resilience_impact.pair_sweep import PairSweep, Pipeline, SecondFailureSweep
 
 
@@ -45,6 +46,7 @@ class Detours(Analysis[DetoursOptions]):
 
     name = "detours"
     options = DetoursOptions
+    honors_turns = True
     summary: ClassVar = {
         "distance": "The distance with nothing failed; the longest, if there are several pairs.",
         "failures": "How many failures were tried.",
@@ -84,6 +86,8 @@ class Detours(Analysis[DetoursOptions]):
             rows.result({key: texts[order] for key, texts in routes.items()}),
             titled(network, "Its loss adds"),
         )
+        if (marked := near_edge(study, link_of(rows.arcs))) is not None:
+            result.table["near_edge"] = marked
         result.views = [View("detours", "extra", label, alarm_label="Cuts the pair off", trace=_tracer(sweep, rows))]
         result.chart = Chart("detours", titled(network, "What the worst failures add"), ["extra"])
         if not options.pairs:

@@ -25,6 +25,7 @@ from resilience.network import Network, mainland
 from resilience.plugin import Analysis
 from resilience.sweep import Cost
 from resilience.words import count, listing, number
+from resilience_impact.edge import near_edge
 from resilience_impact.outage_sweep import FIGURES, MOST_ROWS, OutageSweep
 
 TRACED_UP_TO = 50_000
@@ -36,6 +37,7 @@ class OutageAnalysis(Analysis[OutageOptions]):
 
     name = "outage"
     options = OutageOptions
+    honors_turns = True
     summary: ClassVar = {
         "closed_links": "How many links are closed, without those of closed nodes.",
         "demand": "The demand that has a route with nothing failed.",
@@ -87,6 +89,8 @@ class OutageAnalysis(Analysis[OutageOptions]):
                 f"The worst detour is {describe_pair(network, int(start), int(end))}: "
                 f"{amount_text(network, longer)} instead of {amount_text(network, usual)}."
             )
+        if (marked := near_edge(study, outage.closed.links)) is not None and marked.any():
+            findings.append("It lies near the edge of the extract, so the real detours may run outside it.")
         summary: dict[str, Figure] = {**figures}
         routes = [lru_cache(8)(searcher.tree_from) for searcher in (before, after)]
 

@@ -13,10 +13,10 @@ from resilience.replacement import (
     Failing,
     NegativePaths,
     NoRouteError,
-    ReducedPaths,
     ReplacementPaths,
     Searcher,
     has_negative_link,
+    paths_between,
 )
 from resilience.sweep import Part, Sweep, packed_routes
 
@@ -78,7 +78,7 @@ class PairSweep(Sweep):
         network, backend, strategy = self.pipeline.network, self.pipeline.backend, self.pipeline.strategy
         if has_negative_link(network):
             return NegativePaths(network, backend, strategy, ends, self.fail, self.path)
-        return ReducedPaths(Searcher(network, backend), strategy, ends, trees(*ends), self.fail, self.path)
+        return paths_between(Searcher(network, backend), strategy, ends, trees(*ends), self.fail, self.path)
 
     def _tree_source(self) -> Callable[[int, int], tuple[Tree, Tree]]:
         searcher = Searcher(self.pipeline.network, self.pipeline.backend)
@@ -110,7 +110,7 @@ class SecondFailureSweep(Sweep):
             ends = int(self.pairs[item, 0]), int(self.pairs[item, 1])
             trees = searcher.trees_between(*ends, workers=1)
             if trees[0].distances[ends[1]] < np.inf:
-                found = ReducedPaths(searcher, self.pipeline.strategy, ends, trees, "links")
+                found = paths_between(searcher, self.pipeline.strategy, ends, trees, "links")
                 worst = int(found.distances.argmax())
                 second[slot], distance[slot] = found.arcs[worst], found.distances[worst]
                 routes[slot] = found.route_arcs(worst) if self.pipeline.routes else None

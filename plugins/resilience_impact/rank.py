@@ -13,20 +13,24 @@ from resilience.analysis import (
     Result,
     SearchOptions,
     Study,
+    add_stretches,
     amount_text,
     ranking_table,
     show_ranking,
 )
-from resilience.arrays import Floats
+from resilience.arrays import Bools, Floats
 from resilience.labels import node_columns
 from resilience.network import Failures
 from resilience.plugin import Analysis
 from resilience.sweep import MEASURES, Candidates, Cost, ImpactSweep, Part, ranked
 from resilience.words import count, number
+from resilience_impact.edge import near_edge
 
 
 class RankOptions(GroupingOptions, SearchOptions):
-    fail: Literal["links", "nodes", "groups"] = Field("links", description="What fails, one at a time.")
+    fail: Literal["links", "nodes", "groups", "structures"] = Field(
+        "links", description="What fails in turn. A structure is a bridge or tunnel, with both carriageways."
+    )
     connectors: bool = Field(False, description="Also rank no-transit zones and their links, which are not roads.")
     sample: int | None = Field(None, ge=2, description="Estimate from this many random origins.")
     seed: int = Field(0, ge=0, description="Seed of that sample.")
@@ -37,6 +41,7 @@ class Rank(Analysis[RankOptions]):
 
     name = "rank"
     options = RankOptions
+    honors_turns = True
     summary: ClassVar = {
         "demand": "The demand that has a route with nothing failed.",
         "total_cost": "Demand times distance with nothing failed.",
@@ -47,14 +52,17 @@ class Rank(Analysis[RankOptions]):
         "flow": "The most demand that one failure touches.",
         "extra_cost": "The most that one failure adds to the total cost.",
         "unserved": "The most demand that one failure cuts off.",
+        "total_unserved": "The demand that is cut off, summed over all failures.",
         "worst_by_flow": "The link, node or group with that flow.",
         "worst_by_extra_cost": "The one with that extra cost.",
         "worst_by_unserved": "The one that cuts off that demand.",
     }
-    units: ClassVar = dict.fromkeys(("demand", "unroutable", "within_zone", "flow", "unserved"), "demand")
+    units: ClassVar = dict.fromkeys(
+        ("demand", "unroutable", "within_zone", "flow", "unserved", "total_unserved"), "demand"
+    )
 
     def table_names(self, options: RankOptions) -> list[str]:
-        return ["rank", "origins"]
+        return ["rank", "origins", *["stretches"] * (options.fail == "links")]
 
     def check(self, study: Study, options: RankOptions) -> None:
         sweep, candidates = _sweep(study, options)
@@ -71,6 +79,8 @@ class Rank(Analysis[RankOptions]):
         if options.sample:
             errors = _standard_errors(found, sweep.size, len(demand.origins))
             columns |= {f"{name}_error": error for name, error in zip(measures, errors.T, strict=False)}
+        if (marked := near_edge(study, np.arange(network.link_count))) is not None:
+            columns["near_edge"] = _any_link(candidates, marked)
         table, order, worst = ranking_table(candidates, columns)
 
         summary: dict[str, Figure] = {
@@ -78,6 +88,7 @@ class Rank(Analysis[RankOptions]):
             "total_cost": scale * found["cost"].sum(),
         }
         summary |= {"unroutable": scale * found["unroutable"].sum(), "within_zone": demand.within_zone}
+        summary["total_unserved"] = table["unserved"].sum()
         summary |= {"failures": len(order), "cut_off": int((table["unserved"] > 0).sum())}
         for name in MEASURES[:-1]:
             summary[name] = columns[name][worst[name]] if name in worst else 0.0
@@ -92,27 +103,41 @@ class Rank(Analysis[RankOptions]):
             "unserved": found["worst_unserved"],
         }
         exposure = pd.DataFrame(origins).iloc[ranked(np.arange(sweep.size), origins)].reset_index(drop=True)
-        findings = _findings(study, candidates, summary, worst)
+        result = show_ranking(Result({"rank": table, "origins": exposure}, summary), candidates, order)
+        describe = add_stretches(result, network, order) if options.fail == "links" else candidates.describe
+        named = {name: describe(at) for name, at in worst.items()}
+        findings = result.findings = _findings(study, candidates.noun, summary, named)
+        if marked is not None and any(columns["near_edge"][at] for name, at in worst.items() if name != "flow"):
+            findings.append("The worst failures lie near the edge of the extract, and may have a detour outside it.")
         if options.sample and scale > 1:
             findings.insert(0, f"These are estimates from {sweep.size:,} of {count(len(demand.origins), 'origin')}.")
         if pairs := scale * found["unroutable_pairs"].sum():
             lost = f"A demand of {number(scale * found['unroutable'].sum())}, over {count(pairs, 'pair')},"
             findings.append(f"{lost} has no route to begin with, and is left out.")
-        return show_ranking(Result({"rank": table, "origins": exposure}, summary, findings), candidates, order)
+        return result
 
 
 def _sweep(study: Study, options: RankOptions) -> tuple[ImpactSweep, Candidates]:
     network, origins = study.network, len(study.demand.origins)
-    groups = study.groups_to_fail(options) if options.fail == "groups" else {}
-    candidates = Candidates(network, options.fail, groups, options.connectors)
+    candidates = study.candidates(options.fail, options, options.connectors)
     if left_out := int((~candidates.wanted).sum()):
         what = count(left_out, "connector" if options.fail == "links" else "no-transit zone")
         study.note(f"Left {what} out of the ranking; --connectors includes them.")
     sample = None
     if options.sample:
         sample = np.sort(np.random.default_rng(options.seed).permutation(origins)[: options.sample])
-    failing = Failures.of(network, groups.values()) if groups else candidates.wanted
+    failing = Failures.of(network, candidates.groups.values()) if candidates.groups else candidates.wanted
     return ImpactSweep(study.searcher(options), study.demand, failing, options.fail == "nodes", sample), candidates
+
+
+def _any_link(candidates: Candidates, marked: Bools) -> Bools:
+    """By failure, whether one of its links is `marked`."""
+    network = candidates.network
+    if candidates.kind == "nodes":
+        return np.isin(np.arange(network.node_count), [network.tails[marked], network.heads[marked]])
+    return (
+        np.array([marked[group.links].any() for group in candidates.groups.values()]) if candidates.groups else marked
+    )
 
 
 def _standard_errors(found: Part, drawn: int, origins: int) -> Floats:
@@ -123,26 +148,24 @@ def _standard_errors(found: Part, drawn: int, origins: int) -> Floats:
     return np.asarray(origins * np.sqrt((1 - drawn / origins) * variance / drawn))
 
 
-def _findings(study: Study, candidates: Candidates, summary: dict[str, Figure], worst: dict[str, int]) -> list[str]:
+def _findings(study: Study, noun: str, summary: dict[str, Figure], worst: dict[str, str]) -> list[str]:
     figure = {key: float(value) for key, value in summary.items() if isinstance(value, int | float)}
-    amount, noun = partial(amount_text, study.network), candidates.noun
+    amount = partial(amount_text, study.network)
     findings = [
         f"Ranked {count(figure['failures'], noun)} against a demand of {number(figure['demand'])}, "
         f"whose routes total {amount(figure['total_cost'])}."
     ]
     if "unserved" in worst:
         findings.append(
-            f"Losing {candidates.describe(worst['unserved'])} cuts off the most demand: {number(figure['unserved'])} "
+            f"Losing {worst['unserved']} cuts off the most demand: {number(figure['unserved'])} "
             f"({figure['unserved'] / figure['demand']:.1%}). In all, {count(figure['cut_off'], noun)} can cut some off."
         )
     else:
         findings.append(f"No single {noun} cuts off any {'demand' if noun == 'link' else 'through demand'}.")
     if "extra_cost" in worst:
         share = f" ({figure['extra_cost'] / figure['total_cost']:.1%})" if figure["total_cost"] > 0 else ""
-        failure = candidates.describe(worst["extra_cost"])
+        failure = worst["extra_cost"]
         findings.append(f"Losing {failure} adds the most in detours: {amount(figure['extra_cost'])}{share}.")
     if "flow" in worst:
-        findings.append(
-            f"The busiest is {candidates.describe(worst['flow'])}, with a flow of {number(figure['flow'])}."
-        )
+        findings.append(f"The busiest is {worst['flow']}, with a flow of {number(figure['flow'])}.")
     return findings

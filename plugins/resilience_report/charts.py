@@ -14,6 +14,8 @@ def row_name(row: dict[str, Any], labels: Any = ()) -> str:
     cells = {key: cell_text(value) for key, value in row.items()}
     if labels:
         return " · ".join(cells[label] for label in labels)
+    if cells.get("place"):
+        return cells["place"]
     if cells.get("name") and "link" in cells:
         return f"{cells['name']} ({cells['link']})"
     if cells.get("streets"):

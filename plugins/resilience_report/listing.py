@@ -47,7 +47,10 @@ class Listing:
     def rows(self) -> Array:
         """The worst by each measure, and then the first. They keep the table's order, unless the view says not to."""
         size, view, chart = len(self.table), self.view, self.result.chart
-        headline = self.result.headline_rows if self.table is self.result.table else None
+        lead, headline = self.result.leading
+        headline = (
+            headline if self.table is lead else self.result.headline_rows if self.table is self.result.table else None
+        )
         wanted = [np.array([] if headline is None else headline, dtype=np.int64)[:50]]
         wanted += [self.charted(chart)] if chart and chart.table == self.name and chart.order != "table" else []
         for column, sign in ((view.color, 1 if view.low_is_worse else -1), (view.alarm, -1)):
@@ -67,7 +70,11 @@ class Listing:
         marks: list[dict[str, Any]] = [{} for _ in self.rows]
         paths: set[tuple[int, ...]] = set()
         for at, row in enumerate(self.rows.tolist()):
-            if keys:
+            if keys and keys.points is not None:
+                marks[at]["point"] = keys.points[at] if keys.positions[at] != NONE else None
+            elif self.view.members:
+                marks[at]["links"] = self.view.members(row).tolist()
+            elif keys:
                 own = [item for item in np.atleast_1d(keys.positions[at]).tolist() if item != NONE]
                 marks[at]["links" if keys.kind == "links" else "nodes"] = own
             if trace and traced < _MOST_TRACED_LINKS:
@@ -85,7 +92,11 @@ class Listing:
         table = self.table.iloc[self.rows]
         table = table[[name for name, column in table.items() if column.notna().any() or not len(table)]]
         paths: dict[tuple[int, ...], int] = {}
-        marks = [mark | {"path": paths.setdefault(mark.get("path", ()), len(paths))} for mark in self.marks]
+        marks = [
+            {key: own for key, own in mark.items() if key != "point"}
+            | {"path": paths.setdefault(mark.get("path", ()), len(paths))}
+            for mark in self.marks
+        ]
         chart = self.result.chart
         shares = [*(chart.values if chart and chart.share else ()), *([self.view.color] if self.view.share else ())]
         columns = [

@@ -93,7 +93,12 @@ class Map:
     def _layer(self, listing: Listing, at: int) -> None:
         view, sheet = listing.view, self.base.sheet
         sample = listing.keys(np.arange(min(len(listing.table), 1)))
-        if not len(listing.table) or sample is None or sample.kind == "pairs":
+        if (
+            not len(listing.table)
+            or sample is None
+            or sample.kind == "pairs"
+            or (sample.kind == "points" and not sheet.place)
+        ):
             return
         plain = not view.color and not view.alarm
         scale = scale_of(
@@ -117,7 +122,11 @@ class Map:
             source = models.ColumnDataSource(data, name=f"{self.name}-table-{at}")
             layer = self.figure.multi_line("xs", "ys", source=source, line_width="size", line_cap="round", **style)
         else:
-            data |= dict(zip("xy", np.ascontiguousarray(sheet.nodes[positions].T, dtype=np.float32), strict=True))
+            own = listing.keys(rows)
+            spots = (
+                sheet.place(own.points) if own and own.points is not None and sheet.place else sheet.nodes[positions]
+            )
+            data |= dict(zip("xy", np.ascontiguousarray(spots.T, dtype=np.float32), strict=True))
             data["size"] = ((6 + 6 * level) * self.thin if len(rows) > 60 else 9 + 5 * level).astype(np.float32)
             source = models.ColumnDataSource(data, name=f"{self.name}-table-{at}")
             layer = self.figure.scatter(
@@ -134,7 +143,7 @@ class Map:
         classes = [(fixed, view.label)] if plain else scale.legend
         self.legend.append(
             (
-                "landmarks" if view.mark else sample.kind,
+                "landmarks" if view.mark else sample.kind.replace("points", "nodes"),
                 "" if plain or not view.color else view.label or view.color,
                 classes,
             )

@@ -81,7 +81,7 @@ class Section {
     for (const [part, links] of Object.entries(parts)) {
       this.source(part).data = { xs: shapes(links).map(([x]) => x), ys: shapes(links).map(([, y]) => y) };
     }
-    const nodes = (mark.nodes ?? []).map((node) => this.shapes.nodes[node]);
+    const nodes = (mark.places ?? mark.nodes ?? []).map((node) => this.shapes.nodes[node]);
     const middle = (values) => (values[(values.length - 1) >> 1] + values[values.length >> 1]) / 2;
     const crosses = failed.length > 12 ? [] : shapes(failed).map((shape) => shape.map(middle));
     const crossed = (mark.crossed ?? []).map((node) => this.shapes.nodes[node]);

@@ -42,7 +42,7 @@ def _heading(result: Result) -> str:
 def page(run: Run, first_table: Any = None) -> str:
     listings = [[Listing(result, name) for name in result.tables] for result in run]
     for own in listings:
-        own.sort(key=lambda listing: listing.table is not first_table)
+        own.sort(key=lambda listing: (listing.table is not first_table, listing.table is not listing.result.leading[0]))
     maps = _maps(run, listings)
     script, frames = components({drawn.name: drawn.figure for drawn in maps if drawn}) if any(maps) else ("", {})
     sections = [
@@ -89,6 +89,11 @@ def _data(listings: list[list[Listing]], maps: list[Map | None]) -> dict[str, An
     sections = []
     sheets: dict[int, dict[str, Any]] = {id(drawn.base): {"links": {}, "nodes": {}} for drawn in maps if drawn}
     for own, drawn in zip(listings, maps, strict=True):
+        if drawn and drawn.base.sheet.place:  # A place is drawn like a node, under a key of its own.
+            nodes = sheets[id(drawn.base)]["nodes"]
+            for mark in (mark for listing in own for mark in listing.marks if mark.get("point") is not None):
+                mark["places"] = [f"p{len(nodes)}"]
+                nodes[mark["places"][0]] = drawn.base.sheet.place(mark["point"][None])[0].tolist()
         section: dict[str, Any] = {"tables": [listing.data() for listing in own]}
         if drawn:
             shapes = sheets[id(drawn.base)]

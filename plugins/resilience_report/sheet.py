@@ -1,6 +1,7 @@
 """The network on a plane with true proportions."""
 
 import random
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,6 +25,8 @@ class Sheet:
     lines: Lines
     on_earth: bool
     note: str = ""
+    place: Callable[[Floats], Floats] | None = None
+    """From the network's coordinates to the sheet's."""
 
     def line(self, link: int) -> Array:
         """Its x values and its y values."""
@@ -56,7 +59,13 @@ def sheet_of(network: Network) -> Sheet | None:
     nodes, drawn = (_mercator(wrapped(part, 180 if across else 0)) for part in degrees)
     if not (np.isfinite(nodes).all() and np.isfinite(drawn).all()):
         return _on_grid(points, lines, note)
-    return Sheet(nodes, Lines(drawn, lines.first), True, note)
+    return Sheet(
+        nodes,
+        Lines(drawn, lines.first),
+        True,
+        note,
+        lambda own: _mercator(wrapped(transformed(own, str(network.crs)), 180 if across else 0)),
+    )
 
 
 def _mercator(degrees: Floats) -> Floats:
@@ -67,7 +76,11 @@ def _mercator(degrees: Floats) -> Floats:
 def _on_grid(points: Floats, lines: Lines, note: str) -> Sheet:
     corner, scale = points.min(axis=0), _GRID / (np.ptp(points, axis=0).max() or 1)
     return Sheet(
-        np.rint((points - corner) * scale), Lines(np.rint((lines.points - corner) * scale), lines.first), False, note
+        np.rint((points - corner) * scale),
+        Lines(np.rint((lines.points - corner) * scale), lines.first),
+        False,
+        note,
+        lambda own: np.rint((own - corner) * scale),
     )
 
 

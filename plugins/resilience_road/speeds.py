@@ -66,13 +66,20 @@ def tagged_speed(cell: str) -> float:
     return sum(known) / len(known) if known else np.nan
 
 
-def fill_speeds(speeds: Floats, classes: Array, overrides: Mapping[str, float], notes: list[str]) -> Floats:
+def fill_speeds(
+    speeds: Floats,
+    classes: Array,
+    overrides: Mapping[str, float],
+    notes: list[str],
+    further: Mapping[str, float] = CLASS_SPEEDS,
+) -> Floats:
     """Replace what is not a positive speed by that of the road's class."""
     present = {cell: values_of(cell.lower()) or ["other"] for cell in set(classes)}
-    known = [*CLASS_SPEEDS, *sorted({name for names in present.values() for name in names} - CLASS_SPEEDS.keys())]
+    usual = {**CLASS_SPEEDS, **further}
+    known = [*usual, *sorted({name for names in present.values() for name in names} - usual.keys())]
     for name in overrides.keys() - set(known):
         raise InputError(unknown("road class", name, known))
-    table = CLASS_SPEEDS | dict(overrides)
+    table = usual | dict(overrides)
     by_cell = {cell: np.mean([table.get(name, table["other"]) for name in names]) for cell, names in present.items()}
     missing, filled = ~(speeds > 0), speeds.copy()
     filled[missing] = [by_cell[cell] for cell in classes[missing]]

@@ -3,7 +3,6 @@
 from resilience.analysis.options import (
     Amount,
     Conditions,
-    File,
     FileOrName,
     GroupingOptions,
     PairOptions,
@@ -16,6 +15,7 @@ from resilience.analysis.rankings import ranking_table, show_ranking
 from resilience.analysis.result import Figure, Result, Run, cell_text, headline_rows
 from resilience.analysis.running import analyze
 from resilience.analysis.saved import load_results, records, to_json
+from resilience.analysis.stretches import add_stretches
 from resilience.analysis.study import Study
 from resilience.analysis.views import Chart, Keys, Trace, View, against, keys_of
 from resilience.analysis.wording import amount_text, describe_pair, titled
@@ -25,7 +25,6 @@ __all__ = [
     "Chart",
     "Conditions",
     "Figure",
-    "File",
     "FileOrName",
     "GroupingOptions",
     "Keys",
@@ -40,6 +39,7 @@ __all__ = [
     "Study",
     "Trace",
     "View",
+    "add_stretches",
     "against",
     "amount_text",
     "analyze",

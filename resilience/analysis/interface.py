@@ -19,6 +19,8 @@ class Analysis(Plugin, ABC, Generic[OptionsT]):
     summary: ClassVar[Mapping[str, str]] = {}
     """The keys of the result's summary, each with its meaning."""
 
+    honors_turns: ClassVar = False
+    """Whether it is right on a graph that turn rules expand. If not, it gets the network without, and says so."""
     units: ClassVar[Mapping[str, str]] = {}
     """The unit of each figure that has one: `weight`, `demand`, or one such as `min`. A limit may then name its own."""
 

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import (
-    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
@@ -17,18 +16,11 @@ from pydantic import (
 
 from resilience.building.snapping import place_text
 from resilience.network.backend import Policy
-from resilience.tables.fields import AsGiven, Name, OneOrMore, spelled, with_unit
+from resilience.tables.fields import AsGiven, Name, OneOrMore, in_folder, spelled, with_unit
 
 
 class Null(str):
     """YAML's unquoted `null`. It leaves an option unset, except where a name is expected: a node may be called so."""
-
-
-def _in_folder(path: Path, info: ValidationInfo) -> Path:
-    folder = Path((info.context or {}).get("folder", ""))
-    if "\\" in str(path) and not (folder / path).exists():
-        path = Path(str(path).replace("\\", "/"))
-    return folder / path.expanduser()
 
 
 def file_alone(value: object) -> object:
@@ -39,13 +31,11 @@ def _file_or_name(value: object, info: ValidationInfo) -> Path | str:
     if hasattr(value, "columns"):
         raise ValueError("Give a file here, not a DataFrame.")
     text = str(spelled(place_text(value)))
-    path = _in_folder(Path(text), info)
+    path = in_folder(Path(text), info)
     suffixed = re.search(r"(?i)\.(csv|tsv|xlsx|\w*json|gpkg|shp|osm|pbf|gz|zip|tiff?)$", text)
     return path if suffixed or (len(text) < 256 and path.is_file()) else text
 
 
-File = Annotated[Path, AfterValidator(_in_folder)]
-"""A path, relative to the scenario file."""
 Place = Annotated[
     Name, BeforeValidator(place_text, json_schema_input_type=str | float | list[float] | dict[str, float])
 ]

@@ -1,6 +1,6 @@
 """Groups and outages as users write them, and the links and nodes that they come to."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Protocol, Self, TypeVar
@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from pydantic import BeforeValidator, Field, model_validator
 
-from resilience.analysis.options import Conditions, File, Model, Place, SearchOptions, file_alone
+from resilience.analysis.options import Conditions, Model, Place, SearchOptions, file_alone
 from resilience.arrays import NONE
 from resilience.building.snapping import nearest_link
 from resilience.errors import InputError, located, unknown
@@ -19,8 +19,9 @@ from resilience.labels import describe_link, describe_node, link_columns
 from resilience.network.arcs import by_arc, forward_arc
 from resilience.network.groups import Group, matching_links, named_links
 from resilience.network.network import Network
+from resilience.notes import Guess
 from resilience.tables.conditions import split_condition, why_no_match
-from resilience.tables.fields import Meters, Name, OneOrMore
+from resilience.tables.fields import File, Meters, Name, OneOrMore
 from resilience.words import count, listing, number
 
 
@@ -110,6 +111,8 @@ class Outage:
     slowed: Group
     description: str
     """As the subject of a sentence: "Closing 3 links"."""
+    slowing: Sequence[tuple[Group, float]] = ()
+    """Each group that is slowed, with its factor."""
 
     def table(self) -> pd.DataFrame:
         """The links that are closed or slowed."""
@@ -157,7 +160,8 @@ def _touched(study: Setting, spec: AreaSpec) -> Group:
     network, source = study.network, study.source(spec.file)
     with located(source.path):
         area = Area(spec.where, spec.buffer, spec.threshold, spec.band, spec.layer, spec.crs)
-        links = reader_for(source, "area").area(source, area, network)
+        pieces = reader_for(source, "area").pieces(source, area, network)
+    links = np.unique(pieces.links)
     study.note(*source.notes)
     if not len(links):
         raise InputError("The area touches no link. Check its place, and any filter or threshold.", source.path)
@@ -170,7 +174,22 @@ def _touched(study: Setting, spec: AreaSpec) -> Group:
     study.note(f"{source.path.name} touches {count(len(links), 'link')}{spared}.")
     if len(exempt) == len(links):
         raise InputError("The area touches only bridges, which are exempt. Check any filter or threshold.", source.path)
-    return Group.of(np.setdiff1d(links, exempt))
+    columns = filter(None, map(network.attributes.find, ("osmid", "bridge")))
+    merged = {
+        link
+        for name in columns
+        for link, cell in zip(exempt, network.link_text(name, exempt), strict=True)
+        if cell[:1] == "["
+    }
+    if merged:
+        named = listing([describe_link(network, link) for link in sorted(merged)[:3]], total=len(merged))
+        study.note(
+            Guess(
+                f"Left open, though merged from several ways and perhaps only partly a bridge: {named}. "
+                "Read the .osm extract instead."
+            )
+        )
+    return Group.of_pieces(pieces.take(~np.isin(pieces.links, exempt)))
 
 
 def _matching(study: Setting, conditions: Mapping[str, list[str]]) -> Group:
@@ -212,7 +231,9 @@ def resolve_outage(study: Setting, options: OutageOptions) -> Outage:
         )
     during = network.with_weights(network.weights * by_arc(factors)).without(*closed)
     description = listing(phrases)
-    return Outage(during, closed, Group.of(np.flatnonzero(factors != 1)), description[0].upper() + description[1:])
+    return Outage(
+        during, closed, Group.of(np.flatnonzero(factors != 1)), description[0].upper() + description[1:], slowing
+    )
 
 
 def _described(network: Network, group: Group) -> str:

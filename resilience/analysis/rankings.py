@@ -32,11 +32,11 @@ def show_ranking(result: Result, candidates: Candidates, order: Array) -> Result
         result.chart = Chart(name, f"The costliest failures: {label[0].lower()}{label[1:]}", ["extra_cost"])
     else:
         result.chart = Chart(name, "The failures that cut off the most", ["unserved"])
-    result.headline_rows = _headline(table)
+    result.headline_rows = ranking_headline(table)
     return result
 
 
-def _headline(table: Any) -> list[int]:
+def ranking_headline(table: Any) -> list[int]:
     """The first rows would all be dead ends, so show the costliest detours as well."""
     costliest = np.argsort(-table["extra_cost"].to_numpy(), kind="stable")[:12].tolist()
     return sorted(list(dict.fromkeys([*range(min(6, (table["unserved"] > 0).sum())), *costliest]))[:12])

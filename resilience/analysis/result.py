@@ -67,6 +67,13 @@ class Result:
     """What was read and assumed."""
     network: Network | None = None
     """None in a result that was loaded from a file."""
+    lead: tuple[str, Sequence[int]] | None = None
+    """The table that people should see first, if it is not the main one, and its rows that matter most."""
+
+    @property
+    def leading(self) -> tuple[Any, Sequence[int] | None]:
+        """The table to show first, and its headline rows."""
+        return (self.tables[self.lead[0]], self.lead[1]) if self.lead else (self.table, self.headline_rows)
 
     @property
     def guesses(self) -> list[str]:

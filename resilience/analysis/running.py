@@ -7,7 +7,7 @@ from typing import Any, Self
 from pydantic import Field, field_validator, model_validator
 
 from resilience.analysis.interface import ANALYSES
-from resilience.analysis.options import File, Model
+from resilience.analysis.options import Model
 from resilience.analysis.outages import GroupSpec, resolve_group
 from resilience.analysis.result import Result
 from resilience.analysis.steps import Step, run_steps
@@ -19,6 +19,7 @@ from resilience.io.source import PathLike
 from resilience.network.demand import Demand
 from resilience.network.network import Network
 from resilience.sweep.runner import Progress, running
+from resilience.tables.fields import File
 from resilience.validation import validated
 
 

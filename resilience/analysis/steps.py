@@ -3,7 +3,7 @@
 import math
 import operator
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from resilience.analysis.options import Options
 from resilience.analysis.result import Figure, Result
 from resilience.analysis.study import Study
 from resilience.errors import InputError, located, unknown
-from resilience.notes import refuse_guesses
+from resilience.notes import Guess, refuse_guesses
 from resilience.tables.units import Quantity
 from resilience.words import number
 
@@ -38,6 +38,13 @@ class Step:
     def study(self, shared: Study) -> Study:
         study = shared.fresh()
         study.strict |= bool(self.options.common("strict"))
+        if study.network.turns and not self.analysis.honors_turns:
+            study.network = replace(study.network, turns=None)
+            study.note(
+                Guess(
+                    f"{self.analysis.name} cannot honor turn rules, and allows every turn. --turns none accepts that."
+                )
+            )
         return study
 
     def outline(self, study: Study) -> Result | None:

@@ -11,7 +11,7 @@ import pandas as pd
 from resilience.analysis.options import GroupingOptions, PipelineOptions, SearchOptions
 from resilience.analysis.outages import Outage, OutageOptions, named_group, resolve_outage
 from resilience.arrays import Array, Floats, Ints
-from resilience.building.layouts import Layout, end_places, row_places
+from resilience.building.columns.layouts import Layout, end_places, row_places
 from resilience.building.options import ReadOptions
 from resilience.building.snapping import find_nodes, locate
 from resilience.errors import InputError, located
@@ -21,10 +21,12 @@ from resilience.network.arcs import is_backward, row_of
 from resilience.network.demand import Demand
 from resilience.network.groups import GROUP_COLUMNS, Group, column_groups
 from resilience.network.network import Network
+from resilience.network.roads import structures
 from resilience.notes import Guess, about, refuse_guesses, tell
 from resilience.replacement.search import Searcher, backend_for
 from resilience.replacement.strategy import Strategy, strategy_for
 from resilience.sweep.budget import SECONDS_A_STEP, Cost, afford, rough_time
+from resilience.sweep.candidates import Candidates
 from resilience.sweep.runner import Runner, core_count
 from resilience.tables.cells import MISSING
 from resilience.tables.names import case_twins
@@ -100,6 +102,16 @@ class Study:
     def group(self, name: str) -> Group:
         """One of `groups`, or the links that match `COLUMN=VALUE`."""
         return named_group(self, name)
+
+    def candidates(self, kind: str, options: GroupingOptions, connectors: bool = True) -> Candidates:
+        """What fails in turn, for an option such as `--fail`. Structures are groups."""
+        if kind != "structures":
+            return Candidates(self.network, kind, self.groups_to_fail(options) if kind == "groups" else {}, connectors)
+        if not (groups := self.once(_structures)):
+            raise InputError(
+                "There are no structures. Give the links a 'bridge' or a 'tunnel' column, as OpenStreetMap has."
+            )
+        return Candidates(self.network, "groups", groups, what="structure")
 
     def groups_to_fail(self, options: GroupingOptions) -> dict[str, Group]:
         groups = self.once(_column_groups, options.group_by) if options.group_by else self.groups
@@ -231,3 +243,7 @@ def _column_groups(study: Study, column: str | None) -> dict[str, Group]:
 
 def _located(study: Study, place: str) -> int:
     return locate(study.network, place, study.note)
+
+
+def _structures(study: Study) -> dict[str, Group]:
+    return structures(study.network)

@@ -6,7 +6,10 @@ from typing import Any, Literal
 
 import numpy as np
 
-from resilience.arrays import NONE, Ints
+from resilience.arrays import NONE, Floats, Ints
+from resilience.geo.crs import transformed
+from resilience.geo.earth import LONGITUDE_LATITUDE
+from resilience.network.geometry import crs_of
 from resilience.network.network import Network
 
 
@@ -50,6 +53,10 @@ class View:
     """Set if rows are pairs though the table has a `link` column."""
     trace: Callable[[int], Trace] | None = field(default=None, compare=False)
     """From a row's position. It is called only for the rows that a report lists."""
+    points: bool = False
+    """Set if rows are places, at their `lon` and `lat`, or at their `x` and `y` in the network's coordinates."""
+    members: Callable[[int], Ints] | None = field(default=None, compare=False)
+    """From a row's position to all of its links, if it has more than its `link`."""
 
 
 @dataclass(frozen=True)
@@ -70,11 +77,17 @@ class Chart:
 class Keys:
     """What a table's rows stand for: positions of `links` or `nodes`, or two nodes for `pairs`; -1 where unknown."""
 
-    kind: Literal["links", "nodes", "pairs"]
+    kind: Literal["links", "nodes", "pairs", "points"]
     positions: Ints
+    points: Floats | None = None
+    """For places, in the network's coordinates. Their positions are their rows."""
 
 
 def keys_of(network: Network, table: Any, view: View | None = None) -> Keys | None:
+    if view and view.points:
+        points = table[["lon", "lat"] if "lon" in table else ["x", "y"]].to_numpy(dtype=np.float64)
+        points = transformed(points, LONGITUDE_LATITUDE, crs_of(network)) if "lon" in table else points
+        return Keys("points", np.where(np.isfinite(points[:, 0]), table.index, NONE).astype(np.int32), points)
     links, nodes = view and view.links, view and view.nodes
     if links or (not nodes and "link" in table and not (view and view.pairs)):
         return Keys("links", network.links.find(table[links or "link"]))

@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 
 from resilience.arrays import NONE, Bools, Floats, Ints
-from resilience.building.accounting import account_for_columns, set_aside
+from resilience.building.columns.accounting import account_for_columns, set_aside
+from resilience.building.columns.status import close_by_mode, out_of_service
 from resilience.building.demand_table import build_demand
 from resilience.building.links import link_ids, link_slots
 from resilience.building.nodes import crs_for, node_facts, number_nodes
 from resilience.building.options import ReadOptions
 from resilience.building.rows import LinkRows, NodeRows
-from resilience.building.status import out_of_service
-from resilience.building.weights import choose_weight, slot_weights, unit_of
+from resilience.building.turns import own_rules, with_rules
+from resilience.building.weights import add_travel_times, choose_weight, slot_weights, unit_of
 from resilience.building.zones import zones_as_nodes
 from resilience.errors import InputError
 from resilience.geo.earth import LONGITUDE_LATITUDE, great_circle_km
@@ -39,6 +40,8 @@ def build_network(rows: LinkRows, options: ReadOptions, *more_nodes: NodeRows, *
     if facts["coordinates"] is not None:
         facts["crs"] = crs_for(options.crs or facts["crs"], facts["coordinates"], table)
 
+    close_by_mode(rows, options)
+    add_travel_times(rows, options)
     weight = choose_weight(rows, options.weight)
     computed = np.ones(table.size) if weight == "hops" else None
     if computed is None and weight not in table.columns:
@@ -70,9 +73,13 @@ def build_network(rows: LinkRows, options: ReadOptions, *more_nodes: NodeRows, *
         weight_name=weight,
         unit=unit_of(rows, weight),
         credit=rows.credit,
+        snap_within=options.snap_within,
+        places_crs=options.places_crs,
         **facts,
         **details,
     )
+    if rows.turns and options.turns != "none":
+        network = with_rules(network, own_rules(rows.turns, network, table.notes))
     notes = (*table.notes, *(note for nodes in described for note in nodes.table.notes))
     demand = build_demand(rows.demand, network, options) if rows.demand else None
     if demand and rows.demand and rows.demand.marks_zones:

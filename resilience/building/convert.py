@@ -2,15 +2,16 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from resilience.arrays import NONE
 from resilience.building.build import build_network
+from resilience.building.columns.roles import link_rows, node_rows
 from resilience.building.options import ReadOptions
 from resilience.building.pairing import opposite_rows
-from resilience.building.roles import link_rows, node_rows
 from resilience.building.rows import LinkRows, NodeRows
 from resilience.errors import InputError
 from resilience.network.arcs import forward_arc, link_of
@@ -19,6 +20,13 @@ from resilience.network.structure import as_igraph
 from resilience.tables.names import as_keys, as_text
 from resilience.tables.table import Table
 from resilience.validation import validated
+
+
+def _options(given: dict[str, Any]) -> ReadOptions:
+    options = validated(ReadOptions, given)
+    if isinstance(options.turns, Path):
+        raise InputError("Only resilience.read takes a file of turns. Save the links as a file too.")
+    return options
 
 
 def from_edges(
@@ -49,7 +57,7 @@ def from_pandas(
     frame: Any, source: str | None, target: str | None, weight: str | None, more: dict[str, Any]
 ) -> Network:
     ends = {role: str(name) for role, name in (("from", source), ("to", target)) if name is not None}
-    options = validated(ReadOptions, more | {"weight": weight, "columns": ends | more.get("columns", {})})
+    options = _options(more | {"weight": weight, "columns": ends | more.get("columns", {})})
     return build_network(link_rows(Table.of(dict(frame.items()), len(frame)), options), options, format="pandas")
 
 
@@ -62,7 +70,7 @@ def from_igraph(graph: Any, weight: str | None, more: dict[str, Any]) -> Network
     rows.ids = table.columns.get("link")
     if rows.ids is not None and len(set(rows.ids)) < table.size:  # As `to_igraph` writes two-way links.
         rows.per_direction, rows.pair_by = True, rows.ids
-    return build_network(rows, validated(ReadOptions, more | {"weight": weight}), format="igraph")
+    return build_network(rows, _options(more | {"weight": weight}), format="igraph")
 
 
 def from_networkx(graph: Any, weight: str | None, more: dict[str, Any]) -> Network:
@@ -73,7 +81,7 @@ def from_networkx(graph: Any, weight: str | None, more: dict[str, Any]) -> Netwo
     rows.one_way, rows.nodes = graph.is_directed(), node_rows(nodes, {}, as_keys(graph.nodes))
     rows.per_direction = "osmid" in table.columns
     rows.nodes.crs = rows.nodes.crs or str(graph.graph.get("crs", "")).upper() or None
-    return build_network(rows, validated(ReadOptions, more | {"weight": weight}), format="NetworkX")
+    return build_network(rows, _options(more | {"weight": weight}), format="NetworkX")
 
 
 def from_scipy(matrix: Any, directed: bool, more: dict[str, Any]) -> Network:
@@ -90,7 +98,7 @@ def from_scipy(matrix: Any, directed: bool, more: dict[str, Any]) -> Network:
         tails, heads, weights = tails[keep], heads[keep], weights[keep]
     nodes = NodeRows(np.arange(matrix.shape[0]), Table({}, matrix.shape[0]))
     rows = LinkRows(tails, heads, Table({"weight": weights}, len(weights)), one_way=directed, nodes=nodes)
-    return build_network(rows, validated(ReadOptions, more), format="scipy")
+    return build_network(rows, _options(more), format="scipy")
 
 
 def to_igraph(network: Network) -> Any:

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from resilience.building.accounting import account_for_columns, holds_rates, set_aside
-from resilience.building.layouts import DEMAND, ROLES, end_places, role_column
+from resilience.building.columns.accounting import account_for_columns, holds_rates, set_aside
+from resilience.building.columns.layouts import DEMAND, ROLES, end_places, role_column
 from resilience.building.options import ReadOptions
 from resilience.building.rows import DemandRows
 from resilience.building.snapping import find_nodes

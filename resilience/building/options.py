@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from resilience.tables.fields import Meters, Name, OneOrMore, given_in
+from resilience.tables.fields import File, Meters, Name, OneOrMore, given_in
 from resilience.tables.units import KMH
 
 
@@ -32,7 +32,14 @@ class ReadOptions(BaseModel):
     )
     crs: str | None = Field(None, description="Coordinate system, such as EPSG:4326, whatever the file says.")
     tolerance: Meters | None = Field(
-        None, ge=0, le=1e4, description="Join line ends within these meters; by default 0.5."
+        None, ge=0, le=1e4, description="Join lines whose ends are within these meters; by default 0.5."
     )
-    snap_within: Meters | None = Field(None, gt=0, description="How many meters a place may be from its node.")
-    mode: Literal["auto", "bike", "walk", "all"] | None = Field(None, description="GMNS: who travels; by default auto.")
+    turns: Literal["none"] | File | None = Field(
+        None, union_mode="left_to_right", description="Table of further turn rules; or none, to ignore the file's own."
+    )
+    tracks: bool = Field(False, description="OpenStreetMap: admit tracks too.")
+    places_crs: str | None = Field(None, description="Coordinate system of places, if not degrees or the network's.")
+    snap_within: Meters | None = Field(None, gt=0, description="How many meters a place may be from its road.")
+    mode: Literal["auto", "bike", "walk", "all"] | None = Field(
+        None, description="Who travels, where links list their modes; by default auto."
+    )

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from resilience.arrays import NONE, Array, Bools, Ints, ints
-from resilience.building.layouts import column_pair, end_pairs, role_column
+from resilience.building.columns.layouts import column_pair, end_pairs, role_column
 from resilience.building.options import ReadOptions
 from resilience.building.rows import LinkRows
 from resilience.tables.names import as_keys, as_text, join_keys

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from resilience.arrays import Array, Bools, Floats
+from resilience.network.turns import Moves
 from resilience.tables.table import Table
 from resilience.words import count
 
@@ -48,6 +49,16 @@ class DemandRows:
 
 
 @dataclass
+class TurnRows:
+    """A file's turn rules, as runs of slots: twice a row, plus 1 against the row."""
+
+    penalties: dict[Moves, float] = field(default_factory=dict)
+    """`inf` forbids a run. Others are in seconds."""
+    only: list[Moves] = field(default_factory=list)
+    """Whoever enters one of these runs must go on along one of them. A run of one slot leads nowhere."""
+
+
+@dataclass
 class LinkRows:
     tails: Array
     heads: Array
@@ -73,6 +84,9 @@ class LinkRows:
     credit: str = ""
     mirrored: bool = False
     """Rows that are opposite are the two directions of one link, even if each alone would be two-way."""
+    turns: TurnRows | None = None
+    meters: Floats | None = None
+    """The length of each row's line, where the reader has measured it."""
     told_apart: bool = False
     """Their circuits or ports show that opposite rows are different links."""
 

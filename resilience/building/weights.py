@@ -5,18 +5,21 @@ import re
 import numpy as np
 
 from resilience.arrays import Bools, Floats
+from resilience.building.columns.accounting import holds_rates
+from resilience.building.options import ReadOptions
 from resilience.building.rows import METRIC_KINDS, METRICS, LinkRows
 from resilience.errors import InputError, unknown
 from resilience.notes import Guess
 from resilience.tables.headings import column_key, heading, opposite_columns
 from resilience.tables.table import Table
-from resilience.tables.units import Unit
-from resilience.words import count
+from resilience.tables.units import KMH, METER, Unit, parse_unit
+from resilience.words import count, listing
 
 LARGEST_WEIGHT = 1e100
 """Far above any real weight, and low enough that no sum of weights times demand overflows."""
 NO_WAY_BACK = 1e6
 """The reverse cost by which osm2po marks a one-way road."""
+SPEEDS = ("speed", "free_speed", "freespeed", "speed_limit", "posted_speed", "kmh", "kph", "mph")
 _KINDS = ("length", "time")
 
 
@@ -37,6 +40,8 @@ def choose_weight(rows: LinkRows, wanted: str | None) -> str:
             name for name in rows.other_metrics if re.search("(?i)cost|metric|weight", name) and name != found
         ]:
             table.notes.append(Guess(f"Took {found!r} as the weight, not {rivals[0]!r}; --weight chooses."))
+        if "length" in heading(found).kinds and (speed := table.find_amount(*SPEEDS)) and not holds_rates(table, speed):
+            table.notes.append(f"The weight is {found}; --weight travel_time would use {speed!r} too.")
         return found
     if len(rows.other_metrics) > 1:
         choices = ", ".join(rows.other_metrics)
@@ -97,3 +102,30 @@ def _checked(table: Table, column: str, required: Bools, wanted: Unit | None) ->
     too_large = (np.abs(values) > LARGEST_WEIGHT) & (values != np.inf)
     table.refuse(too_large, column, f"Give a weight within {LARGEST_WEIGHT:g} of zero, or inf for a closed link.")
     return (unit.convert(values, wanted), wanted) if unit and wanted else (values, unit)
+
+
+def add_travel_times(rows: LinkRows, options: ReadOptions) -> None:
+    """For `--weight travel_time` where there are only speeds: seconds, for each direction that has a speed."""
+    table = rows.table
+    if options.weight != "travel_time" or table.find_amount("travel_time") or not (speed := table.find_amount(*SPEEDS)):
+        return
+    length = table.find_amount(*METRIC_KINDS[2])
+    meters, unit = table.quantities(length, False, ["length"]) if length else (rows.meters, None)
+    unit = unit or parse_unit(rows.units.get(length or "", ""))
+    if unit is None and rows.meters is not None:
+        meters, unit = rows.meters, METER
+    if meters is None:
+        raise InputError("Travel times need lengths beside the speeds. Add a column 'length'.", table.file)
+    unstated, directions = [] if unit else [f"{length} as meters"], rows.directions()
+    twin, used = table.reverse_of(speed), True if rows.closed is None else ~rows.closed
+    sides = [("travel_time", speed, used & ((directions >= 0) | (not twin)))]
+    sides += [("reverse_travel_time", twin, used & (directions <= 0) & (rows.one_way is not None))] if twin else []
+    for name, column, needed in sides:
+        values, own = table.quantities(column, False, ["speed"])
+        table.refuse(~(values > 0) & needed, column, "Give a speed above 0, or choose another --weight.")
+        table.columns[name] = (unit or METER).size * meters / ((own or KMH).size * np.where(values > 0, values, np.nan))
+        table.use("speed", column)
+        unstated += [] if own else [f"{column} as km/h"]
+    rows.units = {**rows.units, "travel_time": "s"}
+    note = "Travel times are length over speed."
+    table.notes.append(Guess(f"{note} Took {listing(unstated)}; state the units in the header.") if unstated else note)

@@ -16,7 +16,7 @@ from resilience.tables.conditions import split_condition
 _SPELLINGS = {"directed": "--directed/--undirected", "columns": "--column", "speeds": "--speed"}
 _METAVARS = {"source": "NODE", "target": "NODE", "columns": "ROLE=NAME", "speeds": "CLASS=KMH"}
 _METAVARS |= {"area": "FILE", "facilities": "FILE|NODE", "where": "COLUMN=VALUE", "facilities_where": "COLUMN=VALUE"}
-_METAVARS |= {"ignore": "COLUMN", "in_service": "STATUS"}
+_METAVARS |= {"ignore": "COLUMN", "in_service": "STATUS", "turns": "FILE|none", "within": "AMOUNT"}
 
 
 def flags_for(model: type[BaseModel], skip: Collection[str] = ()) -> list[click.Parameter]:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from resilience.building.layouts import NODES, Layout
+from resilience.building.columns.layouts import NODES, Layout
 from resilience.building.options import ReadOptions
 from resilience.errors import InputError
 from resilience.io import limits
@@ -92,7 +92,8 @@ def find_header(sample: list[Row], layout: Layout, options: ReadOptions, blank: 
     if len(cells) > limits.COLUMNS:
         raise InputError(f"There are over {limits.COLUMNS:,} columns. Give each record its own line.", blank.file, line)
     if not named and _is_data(sample[at:], layout):
-        known = layout.positional if len(cells) <= len(layout.positional) and is_number(cells[-1]) else ("from", "to")
+        fits = len(cells) <= len(layout.positional) and (is_number(cells[-1]) or "via" in layout.positional)
+        known = layout.positional if fits else ("from", "to")
         header = [*known, *(f"column_{column + 1}" for column in range(len(known), len(cells)))][: len(cells)]
         blank.notes.append(Guess(f"There is no header, so the columns were taken as {listing(header, 6)}. Add one."))
         return header, 0

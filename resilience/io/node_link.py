@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from resilience.arrays import Array
-from resilience.building.layouts import end_columns
+from resilience.building.columns.layouts import end_columns
 from resilience.building.options import ReadOptions
 from resilience.errors import InputError
 from resilience.io import limits

@@ -1,19 +1,21 @@
 """Reading a network, its nodes, its demand or a table from any file."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from resilience.building.build import build_network
+from resilience.building.columns.layouts import TURNS, Layout
 from resilience.building.demand_table import build_demand, demand_rows
-from resilience.building.layouts import Layout
 from resilience.building.options import ReadOptions
 from resilience.building.rows import LinkRows, NodeRows
+from resilience.building.turns import table_rules, with_rules
 from resilience.errors import located
 from resilience.io.reader import reader_for
 from resilience.io.source import PathLike, Source
 from resilience.network.demand import Demand
 from resilience.network.network import Network
-from resilience.notes import refuse_guesses, tell
+from resilience.notes import about, refuse_guesses, tell
 from resilience.tables.table import Table
 from resilience.validation import validated
 
@@ -53,7 +55,12 @@ def finish_network(
     """Add any table of nodes, build the network, and say what was read."""
     more = [read_nodes(source.sibling(nodes), options)] if nodes else []
     network = build_network(rows, options, *more, format=format, inputs=source.inputs)
-    network = replace(network, notes=(*source.notes, *network.notes), snap_within=options.snap_within)
+    if isinstance(options.turns, Path):
+        table = read_table(source.sibling(options.turns), TURNS, options.model_copy(update={"sheet": None}))
+        with located(options.turns):
+            network = with_rules(network, table_rules(table, network))
+        source.notes += about(options.turns.name, table.notes)
+    network = replace(network, notes=(*source.notes, *network.notes))
     tell(f"Read {source.path.name}: {network}.", *network.notes)
     return network
 

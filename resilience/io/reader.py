@@ -6,13 +6,14 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from resilience.arrays import Ints
-from resilience.building.layouts import Layout
+from resilience.building.columns.layouts import Layout
 from resilience.building.options import ReadOptions
 from resilience.building.rows import DemandRows, LinkRows, NodeRows
 from resilience.discovery import Kind, Plugin, hookspec
 from resilience.errors import InputError
 from resilience.io.source import Source
 from resilience.io.unread import refuse_unread
+from resilience.network.groups import Pieces
 from resilience.network.network import Network
 from resilience.tables.table import Table
 
@@ -62,6 +63,10 @@ class Reader(Plugin, ABC):
     def area(self, source: Source, area: Area, network: Network) -> Ints:
         """The positions of the links that a hazard map touches. Add what was assumed to `source.notes`."""
         raise self._cannot(source, "a hazard map")
+
+    def pieces(self, source: Source, area: Area, network: Network) -> Pieces:
+        """The parts of links that lie in a hazard map. By default, all of each link that `area` gives."""
+        return Pieces.whole(self.area(source, area, network))
 
     def _cannot(self, source: Source, what: str) -> InputError:
         return InputError(f"The {self.name} reader cannot read {what}. Use another format.", source.path)

@@ -3,7 +3,7 @@
 import re
 from itertools import islice
 
-from resilience.building.layouts import Layout
+from resilience.building.columns.layouts import Layout
 from resilience.building.options import ReadOptions
 from resilience.errors import InputError
 from resilience.io.header import find_header, named_header, usual_width

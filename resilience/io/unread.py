@@ -14,7 +14,7 @@ _UNREAD = [
     ("a spreadsheet of another kind", None, ".xlsb .numbers", _TO_CSV),
     ("a document or drawing", rb"%PDF|\{\\rtf", ".docx .pptx .vsdx .drawio", "Copy its links into a table."),
     ("a picture", rb"\x89PNG|\xff\xd8\xff|GIF8", "", "A hazard map must be a GeoTIFF, an ASCII grid or a layer."),
-    ("a Parquet or Arrow table", rb"PAR1|ARROW1", "", "Save it as CSV, or use Network.from_pandas."),
+    ("an Arrow table", rb"ARROW1", "", "Save it as Parquet or CSV."),
     ("a NetCDF or HDF5 file", rb"\x89HDF|CDF[\x01\x02]", "", "Convert a map with: gdal_translate FILE map.tif"),
     (
         "a pickle, which is never opened",

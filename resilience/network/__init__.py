@@ -15,25 +15,33 @@ from resilience.network.arcs import (
 )
 from resilience.network.components import bridges, mainland, open_links
 from resilience.network.demand import Demand
-from resilience.network.geometry import crs_of, link_lines
+from resilience.network.geometry import Segments, crs_of, link_lines, link_segments
 from resilience.network.graph import Graph, Tree, build_graph, group_by
 from resilience.network.graph_class import ROUNDING, GraphClass
-from resilience.network.groups import Failures, Group
+from resilience.network.groups import LINE_ID, Failures, Group, Pieces
 from resilience.network.network import Network, Route
+from resilience.network.roads import EXTRACT_EDGE
 from resilience.network.structure import as_igraph, topological_order
+from resilience.network.turns import Moves, Turns
 
 __all__ = [
     "BACKWARD",
+    "EXTRACT_EDGE",
     "FORWARD",
+    "LINE_ID",
     "ROUNDING",
     "Demand",
     "Failures",
     "Graph",
     "GraphClass",
     "Group",
+    "Moves",
     "Network",
+    "Pieces",
     "Route",
+    "Segments",
     "Tree",
+    "Turns",
     "arc_of",
     "as_igraph",
     "backward_arc",
@@ -47,6 +55,7 @@ __all__ = [
     "is_backward",
     "link_lines",
     "link_of",
+    "link_segments",
     "mainland",
     "open_links",
     "opposite",

@@ -32,20 +32,23 @@ def bridges(network: Network) -> Array:
 def mainland(network: Network, within: Bools | None = None, strong: bool | None = None) -> tuple[Bools, bool]:
     """The nodes of the component with the most nodes (of those `within`), and whether that is a strong component.
 
-    By default it is, unless there is no cycle. A no-transit node belongs to a component that it can enter and leave.
+    By default it is, unless there is no cycle. A no-transit node, or one with turn rules, belongs to a component from
+    which it can be reached, and which it can reach.
     """
-    graph, size = network.graph, network.node_count
-    transit = np.zeros(graph.node_count, dtype=bool)
-    transit[:size] = ~network.no_transit
+    graph, size, owners = network.graph, network.node_count, network.owners
+    split = network.starts != np.arange(size)
+    transit = ~network.no_transit[owners]
+    transit[:size] = ~split
     inner = transit[graph.tail] & transit[graph.head]
-    shape = as_igraph(size, graph.tail[inner], graph.head[inner], directed=True)
+    shape = as_igraph(graph.node_count, graph.tail[inner], graph.head[inner], directed=True)
     if strong is None:
         strong = network.undirected or not shape.is_dag()
     component = np.array(shape.connected_components("strong" if strong else "weak").membership)
-    counted = transit[:size] if within is None else transit[:size] & within
-    inside = np.zeros(graph.node_count, dtype=bool)
-    inside[:size] = transit[:size] & (component == np.bincount(component, counted).argmax())
-    entered, left = np.zeros((2, graph.node_count), dtype=bool)
-    entered[graph.head[inside[graph.tail]]] = left[graph.tail[inside[graph.head]]] = True
+    counted = transit if within is None else transit & within[owners]
+    inside = transit & (component == np.bincount(component, counted).argmax())
+    entered, left = inside.copy(), inside.copy()
+    if network.turns and strong and inside.any():
+        entered[shape.subcomponent(inside.argmax(), "out")] = left[shape.subcomponent(inside.argmax(), "in")] = True
+    entered[graph.head[entered[graph.tail]]] = left[graph.tail[left[graph.head]]] = True
     joined = (np.logical_and if strong else np.logical_or)(entered[:size], left[network.starts])
-    return inside[:size] | (network.no_transit & joined), strong
+    return inside[:size] | (split & joined), strong

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from resilience.arrays import Array, Floats, Ints, frozen, ints
+from resilience.arrays import NONE, Array, Floats, Ints, frozen, ints
 from resilience.jit import kernel
+from resilience.network.arcs import link_of
 
 
 class Graph(NamedTuple):
@@ -19,7 +20,7 @@ class Graph(NamedTuple):
     head: Ints
     weight: Floats
     label: Ints
-    """What each arc stands for. In a network's graph this is the network's arc: twice its link, plus 1 if reversed."""
+    """What each arc stands for. In a network's graph this is the network's arc, or -1 for none."""
 
     @property
     def node_count(self) -> int:
@@ -28,6 +29,15 @@ class Graph(NamedTuple):
     @property
     def arc_count(self) -> int:
         return len(self.head)
+
+    def labels_of(self, arcs: Array) -> Ints:
+        """What a path's arcs stand for, without those that stand for nothing."""
+        return np.asarray(self.label[arcs[self.label[arcs] != NONE]])
+
+    def by_link(self, link_count: int) -> tuple[Ints, Ints]:
+        """`arcs[first[link]:first[link + 1]]` are the arcs of a link."""
+        first, arcs = group_by(link_of(self.label) + 1, link_count + 1)
+        return first[1:], arcs
 
     def reversed(self) -> "Graph":
         return build_graph(self.node_count, self.head, self.tail, self.weight, self.label)

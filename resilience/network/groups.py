@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from resilience.arrays import NONE, Array, Ints, ints, where
+from resilience.arrays import NONE, Array, Floats, Ints, ints, where
 from resilience.errors import InputError
 from resilience.network.arcs import link_of
 from resilience.network.graph import group_by
@@ -15,7 +15,37 @@ from resilience.network.network import Network
 from resilience.tables.conditions import cell_values, matching_rows
 from resilience.words import count, listing
 
+LINE_ID = "line_id"
+"""The column with the id of the line that each link was cut from."""
 GROUP_COLUMNS = ("group", "groups", "srlg", "srlgs")
+
+
+class Pieces(NamedTuple):
+    """Parts of links, each from `low` to `high`, as shares of the way from the link's tail to its head."""
+
+    links: Array
+    low: Floats
+    high: Floats
+
+    @classmethod
+    def whole(cls, links: Array) -> "Pieces":
+        return cls(links, np.zeros(len(links)), np.ones(len(links)))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Pieces"]) -> "Pieces":
+        return cls._make(map(np.concatenate, zip(*parts, strict=True)))
+
+    def take(self, rows: Array) -> "Pieces":
+        return Pieces(self.links[rows], self.low[rows], self.high[rows])
+
+    def merged(self) -> "Pieces":
+        """In order, with those that touch or overlap made one."""
+        own = self.take(np.lexsort((self.low, self.links)))
+        reach = np.maximum.accumulate(2.0 * own.links + own.high)
+        first = np.flatnonzero(2.0 * own.links + own.low > np.append(-1, reach[:-1]) + 1e-8)
+        return Pieces(
+            own.links[first], own.low[first], np.maximum.reduceat(own.high, first) if len(first) else own.high
+        )
 
 
 class Group(NamedTuple):
@@ -30,10 +60,32 @@ class Group(NamedTuple):
 
     @classmethod
     def union(cls, groups: Sequence["Group"]) -> "Group":
-        return cls.of((link for group in groups for link in group.links), (n for group in groups for n in group.nodes))
+        whole = cls.of((link for group in groups for link in group.links), (n for group in groups for n in group.nodes))
+        if not any(isinstance(group, _Partial) for group in groups):
+            return whole
+        return cls.of_pieces(Pieces.joined([group.pieces for group in groups]), whole.nodes)
+
+    @staticmethod
+    def of_pieces(pieces: Pieces, nodes: Iterable[int] = ()) -> "Group":
+        group = _Partial(*Group.of(np.unique(pieces.links), nodes))
+        group.own = pieces
+        return group
+
+    @property
+    def pieces(self) -> Pieces:
+        """The parts of its links that fail. Between nodes it is all the same; to a place along the link it is not."""
+        return Pieces.whole(self.links)
 
     def __str__(self) -> str:
         return listing([count(len(part), noun) for part, noun in zip(self, ("link", "node"), strict=True) if len(part)])
+
+
+class _Partial(Group):
+    own: Pieces
+
+    @property
+    def pieces(self) -> Pieces:
+        return self.own
 
 
 class Failures(NamedTuple):
@@ -66,6 +118,10 @@ class Failures(NamedTuple):
         ends = network.tails.copy(), network.heads.copy()
         return cls(first, links.astype(np.int32).ravel(), np.zeros_like(first), ints(0), *ends)
 
+    @classmethod
+    def of_nodes(cls, network: Network, nodes: Iterable[int]) -> "Failures":
+        return cls.of(network, (Group.of(nodes=[node]) for node in nodes))
+
     @property
     def size(self) -> int:
         return len(self.first_link) - 1
@@ -81,6 +137,8 @@ def named_links(network: Network, name: str | Sequence[str]) -> Ints:
         if (link := network.links.find([name]))[0] != NONE:
             return link
         cuts = [(name[: comma.start()].strip(), name[comma.end() :].strip()) for comma in re.finditer(",", name)]
+        if len(parts := _pieces_of_line(network, name)):
+            return parts
         if not cuts:
             raise InputError(f"{network.links.why_unknown(name)} A link can also be named by its ends, as a,b.")
         name = next((ends for ends in cuts if NONE not in network.nodes.find(ends)), cuts[0])
@@ -91,6 +149,12 @@ def named_links(network: Network, name: str | Sequence[str]) -> Ints:
         others = listing(neighbors.tolist(), 10) or "nothing"
         raise InputError(f"No link joins {name[0]!r} and {name[1]!r}. {name[0]!r} is linked to {others}.")
     return links
+
+
+def _pieces_of_line(network: Network, name: str) -> Ints:
+    if LINE_ID not in network.attributes.columns:
+        return ints(0)
+    return where(network.link_text(LINE_ID, np.arange(network.link_count)) == name)
 
 
 def matching_links(network: Network, conditions: Mapping[str, Sequence[str]]) -> Ints:

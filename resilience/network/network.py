@@ -14,6 +14,7 @@ from resilience.network.arcs import BACKWARD, FORWARD, by_arc, forward_arc, is_b
 from resilience.network.demand import Demand
 from resilience.network.graph import Graph, build_graph
 from resilience.network.graph_class import GraphClass
+from resilience.network.turns import Expansion, Turns
 from resilience.tables.names import Names, as_text
 from resilience.tables.table import Table
 from resilience.tables.units import Unit
@@ -21,7 +22,7 @@ from resilience.words import count
 
 
 class Route(NamedTuple):
-    """A simple path: the names of its nodes, and the positions of its links in input order, from 0."""
+    """The names of a route's nodes, and the positions of its links, from 0. Only a turn rule makes it repeat any."""
 
     nodes: list[str]
     links: list[int]
@@ -62,6 +63,9 @@ class Network:
     notes: tuple[str, ...] = ()
     inputs: Mapping[str, str] = field(default_factory=dict)
     """The SHA-256 of each file that was read."""
+    turns: Turns | None = None
+    places_crs: str | None = None
+    """The coordinate system of places that are not in degrees, if it is not the network's own."""
 
     def __post_init__(self) -> None:
         for array in (self.tails, self.heads, self.weights, self.arc_slots, self.zones, self.no_transit):
@@ -156,7 +160,24 @@ class Network:
 
     @cached_property
     def undirected(self) -> bool:
-        return bool((self.weights[FORWARD] == self.weights[BACKWARD]).all())
+        """Every link weighs the same both ways, and no turn has a rule."""
+        return not self.turns and bool((self.weights[FORWARD] == self.weights[BACKWARD]).all())
+
+    @property
+    def expansion(self) -> Expansion | None:
+        return self.turns.expansion(self.tails, self.heads, self.arc_slots, self.no_transit) if self.turns else None
+
+    @cached_property
+    def owners(self) -> Ints:
+        """By node of `graph`: its node here."""
+        if self.expansion:
+            return self.expansion.owner
+        return np.append(np.arange(self.node_count), np.flatnonzero(self.no_transit)).astype(np.int32)
+
+    @property
+    def ruled_nodes(self) -> Bools:
+        """Those at which a turn has a rule. Such a node, and each of its links, stands for several in `graph`."""
+        return self.expansion.ruled if self.expansion else np.zeros(self.node_count, dtype=bool)
 
     @cached_property
     def starts(self) -> Ints:
@@ -164,13 +185,19 @@ class Network:
 
         A no-transit node is split. It keeps the arcs into it, and an extra node takes the arcs out of it.
         """
+        if self.expansion:
+            return self.expansion.starts
         starts = np.arange(self.node_count, dtype=np.int32)
         starts[self.no_transit] = self.node_count + np.arange(self.no_transit.sum())
         return frozen(starts)
 
     @cached_property
     def graph(self) -> Graph:
-        """The open arcs as adjacency arrays."""
+        """The open arcs as adjacency arrays. With turn rules an arc can have copies, and a route's last label be -1."""
+        if own := self.expansion:
+            weights = np.append(self.weights, 0.0)[own.labels] + own.penalties
+            kept = np.isfinite(weights)
+            return build_graph(len(own.owner), own.tails[kept], own.heads[kept], weights[kept], own.labels[kept])
         arcs = where(np.isfinite(self.weights))
         tails, heads = self.arc_ends(arcs)
         size = self.node_count + int(self.no_transit.sum())
@@ -229,6 +256,10 @@ class Network:
         by_slot = np.column_stack([along, np.where(np.isnan(against), along, against)]).ravel()
         return np.where(self.arc_slots == NONE, np.nan, by_slot[self.arc_slots]), unit or own
 
+    def length_of(self, arcs: Array) -> float:
+        """Of a route, with the penalties of its turns."""
+        return float(self.weights[arcs].sum()) + (self.turns.penalty(arcs.tolist()) if self.turns else 0.0)
+
     def route_along(self, source: Index, arcs: Array) -> Route:
         return Route([self.nodes[source], *self.nodes.take(self.arc_ends(arcs)[1])], link_of(arcs).tolist())
 
@@ -238,6 +269,7 @@ class Network:
     def __str__(self) -> str:
         one_way = int((self.arc_slots[BACKWARD] == NONE).sum())
         direction = "undirected" if self.undirected else f"directed, {count(one_way, 'one-way link')}"
+        direction += f", {count(len(self.turns), 'turn rule')}" if self.turns else ""
         size = f"{count(self.node_count, 'node')}, {count(self.link_count, 'link')}"
         return f"{self.format}, {size}, weight {self.weight_name}, {direction}"
 

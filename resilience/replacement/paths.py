@@ -8,9 +8,9 @@ from resilience.replacement.answer import Failing, ReplacementPaths
 from resilience.replacement.given_path import Path
 from resilience.replacement.matrix import ConciseMatrix, RowMinima
 from resilience.replacement.negative import NegativePaths, without_negative_links
-from resilience.replacement.reduced import ReducedPaths
 from resilience.replacement.search import Searcher, backend_for, has_negative_link
 from resilience.replacement.strategy import DEFAULT_STRATEGY, strategy_for
+from resilience.replacement.turning import paths_between
 
 
 def replacement_paths(
@@ -49,7 +49,7 @@ def replacement_paths(
             network, backend_for(without_negative_links(network), backend, prefer), strategy, ends, fail, path
         )
     searcher = Searcher(network, backend_for(network, backend, prefer))
-    return ReducedPaths(searcher, strategy, ends, searcher.trees_between(*ends, workers), fail, path)
+    return paths_between(searcher, strategy, ends, searcher.trees_between(*ends, workers), fail, path)
 
 
 def row_minima(matrix: ConciseMatrix, strategy: str = DEFAULT_STRATEGY) -> RowMinima:

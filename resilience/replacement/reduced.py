@@ -33,6 +33,8 @@ class ReducedPaths(ReplacementPaths):
         path: Path | None = None,
     ) -> None:
         network = searcher.network
+        if network.turns:
+            raise InputError("The network has turn rules. Use paths_between, or read it with turns='none'.")
         self.network, self.fail, self.source = network, fail, ends[0]
         self.backend, self.row_minima = searcher.backend.name, strategy.name
         self.distance = 0.0 if ends[0] == ends[1] else float(trees[0].distances[ends[1]])

@@ -1,7 +1,8 @@
 """The k shortest simple routes: Yen's deviations, each queued at a lower bound and searched only at the front."""
 
 import heapq
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from itertools import count
 from typing import NamedTuple
 
@@ -9,12 +10,15 @@ import numpy as np
 
 from resilience.arrays import NONE, Floats, Ints, ints
 from resilience.jit import kernel
-from resilience.network.graph import Graph, Tree
+from resilience.network.graph import Graph, Tree, group_by
+from resilience.network.network import Network
+from resilience.notes import tell
 from resilience.replacement.answer import NoRouteError
 from resilience.replacement.guided import Blocked, GuidedSearch
 from resilience.replacement.search import Searcher
 from resilience.replacement.trees import climb
 
+MOST_NEEDLESS = 2_000
 _OFF_ROUTE = 2**31 - 1
 
 
@@ -28,11 +32,14 @@ class _Deviation(NamedTuple):
     """Whether `arcs` is the shortest of them."""
 
 
-def shortest_routes(searcher: Searcher, source: int, target: int) -> Iterator[tuple[float, Ints]]:
+def shortest_routes(
+    searcher: Searcher, source: int, target: int, note: Callable[[str], None] = tell
+) -> Iterator[tuple[float, Ints]]:
     """Each simple route's length and network arcs, shortest first. Parallel links make different routes.
 
     One search, then for each route time linear in its length, plus a guided search for each deviation that reaches
-    the front. At worst that is Yen's O(n m log n) a route.
+    the front. At worst that is Yen's O(n m log n) a route. Under turn rules a route may pass a junction again, but
+    only where cutting out the loop would be forbidden or dearer.
     """
     network, graph = searcher.network, searcher.network.graph
     backward, start = searcher.tree_to(target), int(network.starts[source])
@@ -43,6 +50,7 @@ def shortest_routes(searcher: Searcher, source: int, target: int) -> Iterator[tu
         raise NoRouteError(network, source, target)
     finder, ticket = _Finder(searcher, backward), count()
     queue = [(backward.distances[start], next(ticket), _Deviation(finder.to_target(start), 0, (), True))]
+    needless = 0
     while queue:
         _, _, deviation = heapq.heappop(queue)
         arcs, spur, banned, solved = deviation
@@ -51,11 +59,28 @@ def shortest_routes(searcher: Searcher, source: int, target: int) -> Iterator[tu
             if distance < np.inf:  # A negative ticket puts it before unsolved deviations that tie with it.
                 heapq.heappush(queue, (distance, -next(ticket), _Deviation(arcs, spur, banned, True)))
             continue
-        yield float(graph.weight[arcs].sum()), graph.label[arcs]
         bounds = finder.bounds(arcs)
+        if not (network.turns and _loops_needlessly(network, graph.labels_of(arcs))):
+            needless = 0
+            yield float(graph.weight[arcs].sum()), graph.labels_of(arcs)
+        elif (needless := needless + 1) == MOST_NEEDLESS:
+            note(
+                f"Gave up after {needless:,} routes in a row that only add a loop to a shorter one. There may be more."
+            )
+            return
         for at in (spur + np.flatnonzero(bounds[spur:] < np.inf)).tolist():
             barred = (*(banned if at == spur else ()), int(arcs[at]))
             heapq.heappush(queue, (bounds[at], next(ticket), _Deviation(arcs, at, barred, False)))
+
+
+def _loops_needlessly(network: Network, arcs: Ints) -> bool:
+    tails, heads = network.arc_ends(arcs)
+    visits, length = defaultdict[int, list[int]](list), network.length_of(arcs)
+    for step, node in enumerate([tails[0], *heads.tolist()]):
+        if any(network.length_of(np.append(arcs[:earlier], arcs[step:])) <= length for earlier in visits[node]):
+            return True
+        visits[node].append(step)
+    return False
 
 
 class _Finder:
@@ -64,11 +89,14 @@ class _Finder:
         self.graph, self.reverse, self.backward = network.graph, network.reverse_graph, backward
         self.guided = GuidedSearch(network, backward)
         self.position, self.nowhere = ints(self.graph.node_count, _OFF_ROUTE), ints(self.graph.node_count, NONE)
-        self.graph_arc = ints(len(network.weights))
-        self.graph_arc[self.graph.label] = np.arange(self.graph.arc_count)
+        self.graph_arc = group_by(self.graph.head, self.graph.node_count)[1]  # By arc of `reverse`.
+        if self.reverse.head is self.graph.head:
+            by_label = ints(len(network.weights))
+            by_label[self.graph.label] = np.arange(self.graph.arc_count)
+            self.graph_arc = by_label[self.reverse.label]
 
     def to_target(self, node: int) -> Ints:
-        return self.graph_arc.take(self.reverse.label[climb(self.reverse, self.backward, node, self.nowhere)])
+        return self.graph_arc.take(climb(self.reverse, self.backward, node, self.nowhere))
 
     def bounds(self, arcs: Ints) -> Floats:
         """For each node of a route, a lower bound on the routes that first leave it there."""

@@ -33,6 +33,10 @@ def has_negative_link(network: Network) -> bool:
 
 def backend_for(network: Network, name: str | None = None, prefer: Policy = "speed") -> Backend:
     """Choose a backend, after refusing an undirected network with a negative weight."""
+    if network.turns and network.weights.min() < 0:
+        raise InputError(
+            "Turn rules and negative weights cannot be combined. Pass --turns none.", network.attributes.file
+        )
     if has_negative_link(network):
         arc = int(network.weights.argmin())
         raise InputError(
@@ -67,7 +71,7 @@ class Searcher:
     def links_to(self, tree: Tree, node: Index) -> Ints:
         """The links of the route to `node` in a tree from `tree_from`; none if there is no route."""
         graph = self.network.graph
-        return link_of(graph.label[climb(graph, tree, node, ints(graph.node_count))[::-1]])
+        return link_of(graph.labels_of(climb(graph, tree, node, ints(graph.node_count))[::-1]))
 
     def potentials(self) -> Floats:
         """By node of the graph: the least distance to it from anywhere. Reduced by these, no weight is negative."""
@@ -181,7 +185,10 @@ def shortest_path_tree(
     """
     root = locate(network, source)
     searcher = Searcher(network, backend_for(network, backend, prefer))
-    distances, arcs = Tree._make(part[: network.node_count] for part in searcher.tree_from(root))
+    tree, ruled = searcher.tree_from(root), network.ruled_nodes
+    distances, arcs = Tree._make(part[: network.node_count] for part in tree)
+    last = np.flatnonzero(ruled & (arcs != NONE))  # Their last arc is no link.
+    arcs[last] = tree.predecessor_arc[network.graph.tail[arcs[last]]]
     distances[root], arcs[root] = 0.0, NONE
     arcs[arcs != NONE] = link_of(network.graph.label[arcs[arcs != NONE]])
     return ShortestPathTree(distances, arcs, searcher.backend.name)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from resilience.building.layouts import Layout
+from resilience.building.columns.layouts import Layout
 from resilience.errors import InputError
 from resilience.scenario.document import Document
 from resilience.tables.cells import tidy

@@ -12,9 +12,9 @@ from resilience.analysis.result import Run
 from resilience.analysis.running import DemandSpec, add_groups, load_demand
 from resilience.analysis.steps import Step, run_steps
 from resilience.analysis.study import Study
+from resilience.building.columns.layouts import DEMAND, LINKS
+from resilience.building.columns.roles import link_rows
 from resilience.building.demand_table import build_demand, demand_rows
-from resilience.building.layouts import DEMAND, LINKS
-from resilience.building.roles import link_rows
 from resilience.errors import InputError, located
 from resilience.io.read import finish_network, read_network
 from resilience.io.source import PathLike, Source

@@ -7,12 +7,12 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 from pydantic.json_schema import models_json_schema
 
 from resilience.analysis.interface import ANALYSES
-from resilience.analysis.options import File, Model, file_alone
+from resilience.analysis.options import Model, file_alone
 from resilience.analysis.outages import GroupSpec
 from resilience.analysis.running import DemandSpec
 from resilience.building.options import ReadOptions
 from resilience.network.backend import Policy
-from resilience.tables.fields import Name
+from resilience.tables.fields import File, Name
 
 VERSION = 1
 

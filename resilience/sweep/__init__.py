@@ -3,13 +3,17 @@
 from resilience.sweep.budget import Cost
 from resilience.sweep.candidates import Candidates, ranked
 from resilience.sweep.chunks import Part, Sweep
-from resilience.sweep.impacts import MEASURES
+from resilience.sweep.impacts import EXTRA, FLOW, MEASURES, OWN, UNSERVED
 from resilience.sweep.origins import ImpactSweep, searches_per_chunk
 from resilience.sweep.packing import packed_routes, route_columns
 from resilience.sweep.runner import Runner
 
 __all__ = [
+    "EXTRA",
+    "FLOW",
     "MEASURES",
+    "OWN",
+    "UNSERVED",
     "Candidates",
     "Cost",
     "ImpactSweep",

@@ -21,10 +21,12 @@ class Candidates:
     groups: Mapping[str, Group] = field(default_factory=dict)
     connectors: bool = True
     """Whether to include no-transit zones and their links."""
+    what: str = ""
+    """What to call groups whose names say what they are, as those of structures do."""
 
     @property
     def noun(self) -> str:
-        return self.kind.removesuffix("s")
+        return self.what or self.kind.removesuffix("s")
 
     @cached_property
     def wanted(self) -> Bools:
@@ -62,7 +64,9 @@ class Candidates:
     def describe(self, position: int) -> str:
         if self.kind == "links":
             return describe_link(self.network, position)
-        return describe_node(self.network, position) if self.kind == "nodes" else f"group {[*self.groups][position]}"
+        if self.kind == "nodes":
+            return describe_node(self.network, position)
+        return ("" if self.what else "group ") + [*self.groups][position]
 
 
 def ranked(positions: Array, columns: Mapping[str, Array]) -> Array:

@@ -79,7 +79,7 @@ def _pieces(item: Any) -> Iterator[Any]:
         yield np.ascontiguousarray(item).ravel().view(np.uint8)
         return
     if isinstance(item, Network):
-        parts = [item.tails, item.heads, item.weights, item.no_transit]
+        parts = [item.tails, item.heads, item.weights, item.no_transit, item.turns and item.turns.rules]
     elif isinstance(item, Plugin):
         parts = [item.name]
     elif is_dataclass(item):

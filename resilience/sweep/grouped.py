@@ -22,11 +22,14 @@ class Routed(NamedTuple):
     tree: Tree
     order: Preorder
     rounding: float
+    first_arc: Ints
+    """With `arcs`, those of each link in `graph`."""
+    arcs: Ints
 
 
 class GroupScratch(NamedTuple):
     closed: Bools
-    """By link."""
+    """By link, and one more for arcs that are no link."""
     extra: Floats
     """By node; -inf for one that keeps its route."""
     affected: Ints
@@ -35,7 +38,9 @@ class GroupScratch(NamedTuple):
 
 def new_group_scratch(graph: Graph, links: int) -> GroupScratch:
     nodes = graph.node_count
-    return GroupScratch(np.zeros(links, bool), np.full(nodes, -np.inf), ints(nodes), new_heap(graph.arc_count + nodes))
+    return GroupScratch(
+        np.zeros(links + 1, bool), np.full(nodes, -np.inf), ints(nodes), new_heap(graph.arc_count + nodes)
+    )
 
 
 @kernel
@@ -51,8 +56,8 @@ def fail_groups(routed: Routed, origin: int, groups: Failures, work: GroupScratc
         count = 0
         for link in links:
             work.closed[link] = True
-            count = _detach(routed, work, count, link, groups.tails[link])
-            count = _detach(routed, work, count, link, groups.heads[link])
+            for arc in routed.arcs[routed.first_arc[link] : routed.first_arc[link + 1]]:
+                count = _detach(routed, work, count, arc)
         _search(routed, work, count)
         if count:
             rows = record(impacts, rows, group, _measure(order, work, count, nodes))
@@ -70,10 +75,10 @@ def _holds(nodes: Ints, node: int) -> bool:
 
 
 @helper
-def _detach(routed: Routed, work: GroupScratch, count: int, link: Index, end: Index) -> int:
-    """If the tree reaches `end` by `link`, list its subtree as affected."""
-    order, arc = routed.order, routed.tree.predecessor_arc[end]
-    if arc == NONE or link_of(routed.graph.label[arc]) != link or order.place[end] == NONE:
+def _detach(routed: Routed, work: GroupScratch, count: int, arc: Index) -> int:
+    """If `arc` is in the tree, list the subtree below it as affected."""
+    order, end = routed.order, routed.graph.head[arc]
+    if routed.tree.predecessor_arc[end] != arc or order.place[end] == NONE:
         return count
     place, stop = order.place[end], order.stop[order.place[end]]
     while place < stop:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from resilience.arrays import NONE, Array, Bools, ints
+from resilience.arrays import NONE, Array, Bools, ints, where
 from resilience.errors import InputError
 from resilience.network.demand import Demand
 from resilience.network.graph import Tree
@@ -47,11 +47,25 @@ class ImpactSweep(Sweep):
     def __post_init__(self) -> None:
         self.chosen = np.arange(len(self.demand.origins)) if self.sample is None else self.sample
         self.size, self.step = len(self.chosen), searches_per_chunk(self.searcher.network)
+        network = self.searcher.network
+        self.groups = self.failing if isinstance(self.failing, Failures) else None
+        if network.turns and not isinstance(self.failing, Failures):
+            # Near a turn rule one failure takes several arcs of the graph, and so is a group.
+            ruled = network.ruled_nodes
+            self.ruled = where(
+                self.failing & (ruled if self.fail_nodes else ruled[network.tails] | ruled[network.heads])
+            )
+            self.groups = (
+                Failures.of_nodes(network, self.ruled)
+                if self.fail_nodes
+                else Failures.of_links(network, self.ruled[:, None])
+            )
+        self.link_arcs = network.graph.by_link(network.link_count) if self.groups else None
 
     def compute(self, items: range) -> Part:
         network = self.searcher.network
         graph, count = network.graph, self.failing.size
-        (order, peeling), impacts = new_preorder(graph.node_count), new_impacts(max(count, graph.node_count))
+        (order, peeling), impacts = new_preorder(graph.node_count), new_impacts(count + graph.node_count)
         fail = self._groups(order, impacts) if isinstance(self.failing, Failures) else self._singles(order, impacts)
         totals, squares = (
             np.zeros((count, len(MEASURES))),
@@ -72,6 +86,9 @@ class ImpactSweep(Sweep):
     def _singles(self, order: Preorder, impacts: Impacts) -> Failer:
         network, wanted = self.searcher.network, np.array(self.failing, dtype=bool)
         graph, rounding = network.graph, network.graph_class.rounding
+        fail_ruled = self._groups(order, own := new_impacts(len(self.ruled))) if self.groups else None
+        if fail_ruled:
+            wanted[self.ruled] = False
         side, scratch, failures = new_side_arcs(graph), new_scratch(graph), ints(graph.node_count)
         numbered = ints(graph.node_count)
         if self.fail_nodes:
@@ -83,17 +100,25 @@ class ImpactSweep(Sweep):
             else:
                 name_failures(graph, tree, order, size, wanted, failures)
             find_side_arcs(graph, tree, order, size, rounding, side)
-            return fail_each(order, size, side, failures, self.fail_nodes, scratch, impacts)
+            rows = fail_each(order, size, side, failures, self.fail_nodes, scratch, impacts)
+            if fail_ruled and (more := fail_ruled(origin, tree, size)):
+                impacts.failure[rows : rows + more] = self.ruled[own.failure[:more]]
+                impacts.measures[rows : rows + more], rows = own.measures[:more], rows + more
+            return rows
 
         return fail
 
     def _groups(self, order: Preorder, impacts: Impacts) -> Failer:
-        network, groups = self.searcher.network, self.failing
-        assert isinstance(groups, Failures)
+        network, groups = self.searcher.network, self.groups
+        assert groups
+        assert self.link_arcs
+        first_arc, arcs = self.link_arcs
         scratch = new_group_scratch(network.graph, network.link_count)
 
         def fail(origin: int, tree: Tree, size: int) -> int:
-            routed = Routed(network.graph, network.reverse_graph, tree, order, network.graph_class.rounding)
+            routed = Routed(
+                network.graph, network.reverse_graph, tree, order, network.graph_class.rounding, first_arc, arcs
+            )
             return fail_groups(routed, origin, groups, scratch, impacts)
 
         return fail

@@ -1,25 +1,42 @@
 """Cells, numbers, names, encodings and delimited text."""
 
-from resilience.tables.cells import tidy
+from resilience.tables.cells import MISSING, tidy
 from resilience.tables.conditions import cell_values, matching_rows, why_no_match
+from resilience.tables.decoding import decode
 from resilience.tables.delimited import Row, split_rows, table_of_rows, table_of_text
-from resilience.tables.fields import AsGiven, Name, OneOrMore, given_in, with_unit
+from resilience.tables.fields import AsGiven, File, Name, OneOrMore, given_in, with_unit
+from resilience.tables.headings import heading
 from resilience.tables.names import Names, as_keys, as_text
 from resilience.tables.numbers import is_number, parse_number
 from resilience.tables.table import Table
-from resilience.tables.units import HOUR, KILOMETER, KMH, METER, MPH, WHOLE, Unit, any_unit, parse_unit
+from resilience.tables.units import (
+    HOUR,
+    KILOMETER,
+    KMH,
+    METER,
+    MPH,
+    WHOLE,
+    Quantity,
+    Unit,
+    any_unit,
+    parse_quantity,
+    parse_unit,
+)
 
 __all__ = [
     "HOUR",
     "KILOMETER",
     "KMH",
     "METER",
+    "MISSING",
     "MPH",
     "WHOLE",
     "AsGiven",
+    "File",
     "Name",
     "Names",
     "OneOrMore",
+    "Quantity",
     "Row",
     "Table",
     "Unit",
@@ -27,10 +44,13 @@ __all__ = [
     "as_keys",
     "as_text",
     "cell_values",
+    "decode",
     "given_in",
+    "heading",
     "is_number",
     "matching_rows",
     "parse_number",
+    "parse_quantity",
     "parse_unit",
     "split_rows",
     "table_of_rows",

@@ -1,9 +1,10 @@
 """Types for options that hold names, lists and quantities."""
 
 from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, PlainSerializer, WrapValidator
+from pydantic import AfterValidator, BeforeValidator, PlainSerializer, ValidationInfo, WrapValidator
 
 from resilience.tables.units import BASES, METER, Quantity, Unit, parse_quantity
 
@@ -56,3 +57,14 @@ AsGiven = PlainSerializer(
 )
 """Annotates such a number, so that a result records `2h` and not its seconds."""
 Meters = Annotated[float, given_in(METER)]
+
+
+def in_folder(path: Path, info: ValidationInfo) -> Path:
+    folder = Path((info.context or {}).get("folder", ""))
+    if "\\" in str(path) and not (folder / path).exists():
+        path = Path(str(path).replace("\\", "/"))
+    return folder / path.expanduser()
+
+
+File = Annotated[Path, AfterValidator(in_folder)]
+"""A path, relative to the scenario file."""

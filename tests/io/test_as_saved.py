@@ -83,12 +83,14 @@ def mutated(content, random):
 
 
 def open_sample(folder, name):
-    if name in ("town.osm", "lines.geojson"):
+    if name in ("town.osm", "lines.geojson", "roads.kml", "overpass.json"):
         pytest.importorskip("pyogrio")
     if name == "inline.yaml":
         return resilience.run(folder / name)[0].network
     if name == "nodes.csv":
         return resilience.read(folder / "links.csv", nodes=folder / name)
+    if name == "turns.csv":
+        return resilience.read(folder / "links.csv", turns=folder / name)
     if name == "pairs.csv":
         return resilience.analyze("detours", resilience.read(folder / "links.csv"), pairs=folder / name).network
     owner = {

@@ -13,7 +13,7 @@ from resilience.building import (
     link_rows,
     node_rows,
 )
-from resilience.io import Source, text_table
+from resilience.io import Source, is_parquet, parquet_table, text_table
 from resilience.plugin import Content, Reader
 from resilience.tables import Table
 
@@ -41,3 +41,15 @@ class Csv(TableReader):
 
     def table(self, source: Source, layout: Layout, options: ReadOptions) -> Table:
         return text_table(source, layout, options)
+
+
+class Parquet(TableReader):
+    """Parquet tables."""
+
+    name = "parquet"
+
+    def match(self, source: Source, content: Content) -> int | None:
+        return self.CONTAINER if content != "area" and is_parquet(source) else None
+
+    def table(self, source: Source, layout: Layout, options: ReadOptions) -> Table:
+        return parquet_table(source)

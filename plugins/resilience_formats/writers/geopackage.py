@@ -79,7 +79,7 @@ def _write_layer(path: Path, name: str, frame: Any, run: Run) -> None:
     pyogrio, shapely = require("pyogrio", "geo"), require("shapely", "geo")
     (result, keys), geometry, layout = keyed(run, frame), None, {}
     if keys and result.network:
-        kind = "Point" if keys.kind == "nodes" else "LineString"
+        kind = "Point" if keys.kind in ("nodes", "points") else "LineString"
         shapes = [
             None if shape is None else getattr(shapely, kind)(shape)
             for shape in row_shapes(result.network, frame, keys, None)

@@ -13,6 +13,7 @@ from resilience.analysis import Keys, Run, against
 from resilience.arrays import NONE, Array
 from resilience.errors import InputError
 from resilience.network import BACKWARD, FORWARD, Network, arc_of, by_link, forward_arc, opposite
+from resilience.notes import tell
 from resilience.plugin import Writer
 from resilience.tables import as_text
 from resilience.words import xml_legal
@@ -35,6 +36,8 @@ class GraphMlWriter(Writer):
             raise InputError(
                 "GraphML needs a table with one row for a link or node. Choose another with --table, or write CSV."
             )
+        if network.turns:
+            tell("GraphML has no place for turn rules, so the file has none.")
         graph = network.to_igraph()
         if network.coordinates is not None:
             graph.vs["x"], graph.vs["y"] = network.coordinates.T.tolist()
@@ -88,7 +91,11 @@ def _slots(network: Network, frame: Any, keys: Keys) -> Array:
 
 def _fits(run: Run, frame: Any, keys: Keys) -> bool:
     network = run[0].network
-    return network is not None and keys.kind != "pairs" and bool(pd.Index(_slots(network, frame, keys)).is_unique)
+    return (
+        network is not None
+        and keys.kind in ("links", "nodes")
+        and bool(pd.Index(_slots(network, frame, keys)).is_unique)
+    )
 
 
 def _rows(network: Network, frame: Any, keys: Keys) -> dict[str, Array]:

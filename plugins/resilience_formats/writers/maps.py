@@ -30,7 +30,9 @@ def row_shapes(network: Network, table: Any, keys: Keys, crs: str | None) -> lis
     nodes = np.asarray(network.coordinates)
     if crs:
         nodes, points = (transformed(part, crs_of(network), crs) for part in (nodes, points))
-    shapes: list[Any] = list(nodes[keys.positions]) if keys.kind != "links" else []
+    shapes: list[Any] = list(nodes[keys.positions]) if keys.kind in ("nodes", "pairs") else []
+    if keys.points is not None:
+        shapes = list(transformed(keys.points, crs_of(network), crs) if crs else keys.points)
     if keys.kind == "links":
         for link, backward in zip(keys.positions, against(network, table, keys.positions), strict=True):
             line, start = (
@@ -62,7 +64,7 @@ class GeoJsonWriter(OneTableWriter):
             raise InputError("This table has no links or nodes to draw. Choose another with --table, or write CSV.")
         shapes, kind = (
             row_shapes(result.network, frame, keys, LONGITUDE_LATITUDE),
-            "Point" if keys.kind == "nodes" else "LineString",
+            "Point" if keys.kind in ("nodes", "points") else "LineString",
         )
         for name, column in list(frame.items()):
             if column.dtype.kind == "f" and (infinite := np.isinf(column)).any():

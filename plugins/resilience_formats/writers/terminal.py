@@ -29,19 +29,26 @@ class TerminalWriter(Writer):
         if run.name:
             console.print(printable(run.name), style="bold")
         for result in run:
-            shown = result.table if only is None else only
+            shown = result.leading[0] if only is None else only
             if not any(shown is own for own in result.tables.values()):
                 continue
             if run.name:
                 console.print(f"\n{printable(result.name)}", style="bold underline")
             for sentence in result.findings:
                 console.print(printable(sentence))
-            rows = result.headline_rows if shown is result.table else None
+            rows = (
+                result.headline_rows
+                if shown is result.table
+                else result.leading[1]
+                if shown is result.leading[0]
+                else None
+            )
             top = shown.head(TOP_ROWS) if rows is None else shown.iloc[list(rows)]
             if len(top):
                 console.print(_grid(top, spaced=bool(result.findings)))
             if len(top) < len(shown):
-                console.print(f"{len(top)} of {len(shown):,} rows. --format csv gives them all.", style="dim")
+                flags = f"--table {result.lead[0]} " if result.lead and only is None else ""
+                console.print(f"{len(top)} of {len(shown):,} rows. {flags}--format csv gives them all.", style="dim")
         lines = (line.rstrip() + "\n" for line in text.getvalue().splitlines())
         stream.write("".join(lines).encode(sys.stdout.encoding if on_screen else "utf-8", "backslashreplace"))
 

@@ -32,6 +32,7 @@ class Availability(Analysis[AvailabilityOptions]):
 
     name = "availability"
     options = AvailabilityOptions
+    honors_turns = True
     summary: ClassVar = {
         "availability": "The lowest availability of a pair that has a route with nothing failed.",
         "low": "The lowest end of such a pair's 95% interval.",

@@ -53,7 +53,7 @@ class Pairs:
     ) -> tuple[Floats, Floats]:
         """By pair, the summed `weights` of the states that cut it off; and by state, the volume cut off."""
         size = self.sides[0].graph.node_count
-        work = _Scratch(np.zeros(self.links, bool), ints(size), ints(size), ints(size), ints(size))
+        work = _Scratch(np.zeros(self.links + 1, bool), ints(size), ints(size), ints(size), ints(size))
         down, lost = np.zeros(len(volumes)), np.zeros(len(weights))
         _count_cuts(*self.sides, self.hub, elements, states, weights, work, (volumes, down, lost))
         return down, lost

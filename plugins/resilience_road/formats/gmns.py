@@ -2,14 +2,29 @@
 
 import re
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
 from resilience.arrays import Array, Bools, Floats
-from resilience.building import DEMAND, LINKS, NODES, Layout, LinkRows, ReadOptions, demand_rows, node_rows, set_aside
+from resilience.building import (
+    DEMAND,
+    LINKS,
+    MODE_WORDS,
+    NODES,
+    TURNS,
+    Layout,
+    LinkRows,
+    ReadOptions,
+    TurnRows,
+    demand_rows,
+    node_rows,
+    set_aside,
+)
 from resilience.errors import InputError
 from resilience.geo import LONGITUDE_LATITUDE, great_circle_km, looks_like_degrees, parse_lines
 from resilience.io import Source, text_table
+from resilience.network import forward_arc, opposite, row_of
 from resilience.notes import Guess
 from resilience.plugin import Content, Reader
 from resilience.tables import KMH, METER, MPH, Table, Unit, as_text, cell_values, parse_unit, split_rows
@@ -20,8 +35,7 @@ _LONG_NAMES = ("from_node_id", "facility_type", "allowed_uses", "geometry_id")
 _LENGTHS = {unit.name: unit for unit in map(parse_unit, ("mile", "km", "m", "ft")) if unit}
 _USES = {"from_node_id": "from", "to_node_id": "to", "link_id": "id", "directed": "direction", "allowed_uses": "modes"}
 _USES |= {"geometry": "geometry", "geometry_id": "geometry", "dir_flag": "attribute"}
-_MOTOR = {"auto", "car", "sov", "hov2", "hov3", "hov3+", "drive"}
-_KNOWN_USES = {*_MOTOR, "walk", "bike", "bus", "truck", "rail", "transit", "taxi", "none", "parking"}
+_KNOWN_USES = {*chain(*MODE_WORDS.values()), "bus", "truck", "rail", "transit", "taxi", "none", "parking"}
 _TOP_SPEEDS = {"walk": 5.0, "bike": 15.0}
 
 
@@ -63,8 +77,9 @@ class Gmns(Reader):
             table.columns[capacity] = table.columns["lane_capacity"] * np.fmax(table.numbers(lanes, required=False), 1)
         if source.beside("demand.csv"):
             _add_demand(rows, _table(source, "demand.csv", DEMAND, options), options)
-        if source.beside("movement.csv"):
-            table.notes.append("Turn restrictions are not applied.")
+        if source.beside("movement.csv") and options.turns != "none":
+            table.require("link_id")
+            rows.turns = _movements(_table(source, "movement.csv", TURNS, options), rows)
         return rows
 
 
@@ -108,7 +123,7 @@ def _uses(cell: str) -> set[str]:
 
 
 def _barred(table: Table, mode: str, groups: dict[str, set[str]]) -> Bools:
-    column, allowing = table.find("allowed_uses"), {"all", *(_MOTOR if mode == "auto" else [mode])}
+    column, allowing = table.find("allowed_uses"), {"all", *MODE_WORDS.get(mode, ())}
     if column is None or mode == "all":
         return np.zeros(table.size, dtype=bool)
     for _ in groups:  # A group may hold groups.
@@ -204,3 +219,33 @@ def _add_demand(rows: LinkRows, table: Table, options: ReadOptions) -> None:
     rows.demand = demand_rows(table, options.columns)
     rows.demand.by_zone, rows.demand.marks_zones = rows.demand.by_zone is not False, True
     rows.table.notes.append("Demand is from demand.csv.")
+
+
+def _movements(table: Table, rows: LinkRows) -> TurnRows:
+    """A node that the table mentions allows only the turns that it lists; any other allows all."""
+    tails, heads, two_way = as_text(rows.tails), as_text(rows.heads), rows.directions() == 0
+    arriving = {
+        (link, head): forward_arc(row)
+        for row, (link, head) in enumerate(zip(as_text(np.asarray(rows.ids)), heads, strict=True))
+    }
+    leaving = {(link, tails[row_of(slot)]): slot for (link, _), slot in arriving.items()}
+    for ways, others in ((arriving, dict(leaving)), (leaving, dict(arriving))):
+        ways.update({key: opposite(slot) for key, slot in others.items() if two_way[row_of(slot)] and key not in ways})
+    nodes, inbound, outbound = (table.text(table.require(name)) for name in ("node_id", "ib_link_id", "ob_link_id"))
+    column, mentioned = table.find("penalty"), set(nodes)
+    penalties = np.nan_to_num(table.numbers(column, False), posinf=np.inf) if column else np.zeros(table.size)
+    table.refuse(penalties < 0, str(column), "Give 0 seconds or more.")
+    turns = TurnRows(only=[(slot,) for (_, node), slot in arriving.items() if node in mentioned])
+    for row, (node, before, after) in enumerate(zip(nodes, inbound, outbound, strict=True)):
+        if (before, node) not in arriving or (after, node) not in leaving:
+            raise table.error(
+                row,
+                f"Link {before!r} does not lead to link {after!r} at node {node!r}. Correct it, or pass --turns none.",
+            )
+        run = arriving[before, node], leaving[after, node]
+        turns.only.append(run)
+        turns.penalties[run] = min(
+            turns.penalties.get(run, np.inf), float(penalties[row])
+        )  # A turn has a row for each lane.
+    rows.table.notes.append(f"Turns at {count(len(mentioned), 'node')} are those of movement.csv.")
+    return turns

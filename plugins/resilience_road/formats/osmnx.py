@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from resilience.building import LinkRows, ReadOptions
+from resilience.arrays import Floats
+from resilience.building import LinkRows, NodeRows, ReadOptions
 from resilience.geo import parse_lines
 from resilience.io import Source, is_graphml, read_graphml
+from resilience.network import EXTRACT_EDGE
 from resilience.plugin import Content, Reader
-from resilience.tables import Table, as_text
+from resilience.tables import Names, Table, as_keys, as_text
 from resilience_road.speeds import fill_speeds, tagged_speed, values_of
 
 OSM_CREDIT = "© OpenStreetMap contributors, ODbL"
@@ -32,11 +34,13 @@ class Osmnx(Reader):
             table.use("geometry", "geometry")
             rows.geometry = parse_lines(table.columns.pop("geometry"))
         rows.per_direction, rows.metrics, rows.other_metrics = rows.one_way is not None, ("travel_time",), ()
+        if rows.nodes and "street_count" in rows.nodes.table.columns:
+            _mark_clipped(rows, rows.nodes)
         rows.units, rows.credit = ROAD_UNITS, OSM_CREDIT
         return rows
 
 
-def derive_travel_times(table: Table, options: ReadOptions) -> None:
+def derive_travel_times(table: Table, options: ReadOptions, meters: Floats | None = None) -> None:
     """Where `travel_time` is missing: `length` in meters over `speed_kph`, else `maxspeed`, else the class's speed."""
     blank = np.full(table.size, "", dtype=object)
     times, speeds = (
@@ -49,7 +53,7 @@ def derive_travel_times(table: Table, options: ReadOptions) -> None:
         speeds = np.where(speeds > 0, speeds, list(map(tagged_speed, tags)))[missing]
         table.notes.append("Travel times are length over speed where the file has none.")
         speeds = fill_speeds(speeds, classes[missing], options.speeds, table.notes)
-        times[missing] = 3.6 * table.numbers("length", missing)[missing] / speeds
+        times[missing] = 3.6 * (table.numbers("length", missing) if meters is None else meters)[missing] / speeds
     table.columns["travel_time"] = times
 
 
@@ -58,3 +62,16 @@ def join_listed_names(table: Table) -> None:
     for name in table.columns.keys() & {"name", "ref"}:
         cells = table.text(name)
         table.columns[name] = as_text("; ".join(values_of(cell)) if cell[:1] == "[" else cell for cell in cells)
+
+
+def _mark_clipped(rows: LinkRows, nodes: NodeRows) -> None:
+    """OSMnx counts each node's streets before it clips the graph."""
+    ends = np.sort(
+        Names(np.array(as_keys(nodes.names)), "node").find(np.append(rows.tails, rows.heads)).reshape(2, -1), axis=0
+    )
+    lengths = (
+        np.round(np.nan_to_num(rows.table.numbers("length", False))) if "length" in rows.table.columns else ends[0]
+    )
+    streets = np.unique(np.vstack([ends, lengths]).astype(np.int64), axis=1)[:2]
+    kept = np.bincount(streets.ravel(), minlength=nodes.table.size)
+    nodes.table.columns[EXTRACT_EDGE] = (nodes.table.numbers("street_count", False) > kept).astype(np.int64)

@@ -95,6 +95,9 @@ class Tntp(Reader):
         width = len(_cells(file.lines[0][1])) if file.lines else 0
         if named[:2] != _STANDARD[:2] or len(set(named)) < len(named):
             named = (_STANDARD + [f"column_{at + 1}" for at in range(len(_STANDARD), width)])[: max(width, 5)]
+        elif width > len(named):  # The header leaves out the last columns.
+            usual = _STANDARD if named == _STANDARD[: len(named)] else []
+            named += [usual[at] if at < len(usual) else f"column_{at + 1}" for at in range(len(named), width)]
         table = file.table(named, [(line, _cells(text, len(named))) for line, text in file.lines])
         if table.size != declared:
             message = (
@@ -115,15 +118,14 @@ class Tntp(Reader):
         if nodes.no_transit.any():
             table.notes.append(f"Nodes below {file.count('FIRST THRU NODE')} are no-transit.")
 
-        name = _NETWORK_NAME.fullmatch(source.name)
-        if name and (places := source.beside(*(f"{name[1]}_{kind}{source.suffix}" for kind in ("node", "nodes")))):
+        if places := _companion(source, "node", "nodes"):
             placed = self.nodes(places, options)
             linked = np.isin(placed.names, ids)
             nodes.coordinates, nodes.crs = np.full((len(ids), 2), np.nan), placed.crs
             nodes.coordinates[np.searchsorted(ids, placed.names[linked])] = np.asarray(placed.coordinates)[linked]
             table.notes.append(f"Coordinates are from {places.path.name}.")
         if options.weight in _FLOW_WEIGHTS and options.weight not in table.columns:
-            flows = name and source.beside(f"{name[1]}_flow{source.suffix}")
+            flows = _companion(source, "flow")
             if not flows:
                 raise InputError(
                     f"The weight {options.weight!r} needs a *_flow.tntp file beside this one.", source.path
@@ -155,6 +157,12 @@ class Tntp(Reader):
         if re.fullmatch(r"\d+\.?\d*", declared) and not np.isclose(float(declared), volumes.sum(), rtol=1e-4):
             table.notes.append(f"The header gives a total of {declared}, but trips add up to {number(volumes.sum())}.")
         return DemandRows(_ids(table, "origin"), _ids(table, "destination"), volumes, table)
+
+
+def _companion(source: Source, *kinds: str) -> Source | None:
+    """The file of another kind with the same name, and with the same date at its end or none."""
+    name = _NETWORK_NAME.fullmatch(source.name)
+    return name and source.beside(*(f"{name[1]}_{kind}{end}" for end in (name[2], source.suffix) for kind in kinds))
 
 
 def _close_undefined_times(table: Table) -> None:

@@ -15,12 +15,24 @@ import numpy as np
 
 from resilience.arrays import Array, Floats
 from resilience.errors import InputError, require
-from resilience.io import Source, xml_text
+from resilience.io import Source
 from resilience.words import count
+from resilience_road.osm.overpass import plain_xml
+from resilience_road.osm.tags import VEHICLES
 
 PLACE_KEYS = ("amenity", "emergency", "healthcare", "shop", "place", "aeroway", "public_transport")
-_RULE = re.compile("highway|access|motor|vehicle|oneway|junction|area|service|maxspeed|zone:maxspeed")
+_RULE = re.compile(
+    "highway|access|motor|vehicle|oneway|junction|area|service|maxspeed|zone:maxspeed|route|ferry|foot|bicycle"
+)
+_MEMBER, _ESCAPE = re.compile(r"([nwr])(-?\d+)@([^,]*)"), re.compile(r"%(\w+)%")
 _SPACES = str.maketrans("nxy,", "    ")
+
+
+class Relation(NamedTuple):
+    id: int
+    tags: dict[str, str]
+    members: list[tuple[str, int, str]]
+    """Each as `n`, `w` or `r`, its id and its role."""
 
 
 class Ways(NamedTuple):
@@ -36,6 +48,9 @@ class Ways(NamedTuple):
     """The distinct sets of tags that bear on driving. Many ways share one."""
     kinds: Array
     """By way, its position in `rules`."""
+    marked: dict[int, dict[str, str]]
+    """The tags of the nodes that came along."""
+    relations: list[Relation]
 
 
 def is_pbf(source: Source) -> bool:
@@ -48,7 +63,7 @@ def _opened(source: Source) -> Iterator[tuple[Any, Any]]:
     osmium = require("osmium", "geo")
     try:
         if not is_pbf(source):
-            yield osmium, osmium.io.FileBuffer(_without_deleted(source).lstrip().encode(), "osm")
+            yield osmium, osmium.io.FileBuffer(plain_xml(source).lstrip().encode(), "osm")
         elif source.packed:
             yield osmium, osmium.io.FileBuffer(source.data, "pbf")
         else:
@@ -59,41 +74,32 @@ def _opened(source: Source) -> Iterator[tuple[Any, Any]]:
         raise InputError(f"This is not a whole OpenStreetMap file ({error}). Fetch it again.", source.path) from None
 
 
-def refuse_remark(remark: str, source: Source) -> None:
-    """Overpass ends an answer that it gave up on in good form, with a remark."""
-    if re.search("(?i)error|timed out|out of memory", remark):
-        raise InputError(
-            f"The answer is cut short, with the remark {remark.strip()[:150]!r}. "
-            "Fetch it again, in parts or with a longer timeout.",
-            source.path,
-        )
-
-
-def _without_deleted(source: Source) -> str:
-    """JOSM keeps what its user deleted in the file, marked."""
-    for remark in re.findall(r"<(?:remark|error)>([^<]*)", source.text):
-        refuse_remark(remark, source)
-    marked = r"""<(node|way|relation)\s[^<>]*\b(?:action=["']delete|visible=["']false)[^<>]*?(?:/>|>.*?</\1>)"""
-    text, deleted = re.subn(marked, "", xml_text(source), flags=re.DOTALL)
-    if deleted:
-        source.notes.append(f"Left out {count(deleted, 'object')} marked as deleted.")
-    return text
-
-
 def read_ways(source: Source, classes: list[str]) -> Ways:
+    """The roads of these classes and the ferries, with the barriers and turn restrictions."""
     with _opened(source) as (osmium, file):
-        return _ways(osmium, file, osmium.filter.TagFilter(*(("highway", name) for name in classes)))
+        roads = osmium.filter.TagFilter(
+            *(("highway", name) for name in classes), ("route", "ferry"), ("route", "shuttle_train")
+        )
+        rules = osmium.filter.TagFilter(
+            *(("type", f"restriction{end}") for end in ("", *(f":{own}" for own in VEHICLES)))
+        )
+        wanted = (
+            (roads, osmium.osm.WAY),
+            (osmium.filter.KeyFilter("barrier"), osmium.osm.NODE),
+            (rules, osmium.osm.RELATION),
+        )
+        return _ways(osmium, file, *(own.enable_for(kind) for own, kind in wanted))
 
 
 def _ways(osmium: Any, file: Any, *filters: Any) -> Ways:
-    """The ways that pass `filters`, whatever the order of the file's elements."""
+    """What passes `filters`, whatever the order of the file's elements."""
     with tempfile.TemporaryDirectory() as scratch:
         index, listing = osmium.index.create_map("flex_mem"), Path(scratch, "ways")
         locations = osmium.NodeLocationsForWays(index)
         locations.ignore_errors()
         layout = osmium.io.File(str(listing), "opl,add_metadata=false,locations_on_ways=true")
-        with osmium.SimpleWriter(layout) as writer, osmium.io.Reader(file, osmium.osm.NODE | osmium.osm.WAY) as reader:
-            osmium.apply(reader, locations, osmium.filter.EntityFilter(osmium.osm.WAY), *filters, writer)
+        with osmium.SimpleWriter(layout) as writer, osmium.io.Reader(file) as reader:
+            osmium.apply(reader, locations, *filters, writer)
         ways = _parse(listing.read_text("utf-8", errors="replace"))
     missing = np.flatnonzero(np.isnan(ways.points[:, 0]))
     wanted, found = set(ways.nodes[missing].tolist()), {}
@@ -112,23 +118,36 @@ def _ways(osmium: Any, file: Any, *filters: Any) -> Ways:
 
 
 def _parse(text: str) -> Ways:
-    """A line is `w7 Tkey=value,key=value Nn1x0.5y0.5,n2xy`."""
-    by_id = {fields[0]: fields for line in text.split("\n") if len(fields := line.split(" ")) == 3 and fields[2] != "N"}
-    rows = list(by_id.values())
-    tags = [dict(pair.partition("=")[::2] for pair in row[1][1:].split(",")) for row in rows]
-    for own in tags:
-        own.update(
-            {key: re.sub(r"%(\w+)%", lambda code: chr(int(code[1], 16)), own[key]) for key in own if "%" in own[key]}
-        )
+    """A way's line is `w7 Tkey=value,key=value Nn1x0.5y0.5,n2xy`, and a relation's ends like `Mw7@from,n1@via`."""
+    by_id = {fields[0]: fields for line in text.split("\n") if len(fields := line.split(" ")) > 2}
+    rows = [fields for name, fields in by_id.items() if name[0] == "w" and fields[2] != "N"]
+    tags = [_tags(row[1]) for row in rows]
     words = ",".join(row[2][1:] for row in rows).replace("xy", "x999y999").translate(_SPACES).split()
     points = np.array([words[1::3], words[2::3]], dtype=np.float64).T.copy()
     points[(np.abs(points) > [180, 90]).any(axis=1)] = np.nan
     owner = np.repeat(np.arange(len(rows)), [row[2].count("n") for row in rows])
     ruling = {key for key in {key for own in tags for key in own} if _RULE.match(key)}
     rules: dict[tuple[tuple[str, str], ...], int] = {}
-    kinds = [rules.setdefault(tuple(tag for tag in own.items() if tag[0] in ruling), len(rules)) for own in tags]
+    kinds = [rules.setdefault(tuple([tag for tag in own.items() if tag[0] in ruling]), len(rules)) for own in tags]
     ids, nodes = np.array([row[0][1:] for row in rows], np.int64), np.array(words[::3], np.int64)
-    return Ways(ids, tags, owner, nodes, points, list(map(dict, rules)), np.array(kinds, np.int64))
+    marked = {int(name[1:]): _tags(fields[1]) for name, fields in by_id.items() if name[0] == "n"}
+    relations = [
+        Relation(
+            int(name[1:]), _tags(fields[1]), [(kind, int(own), role) for kind, own, role in _MEMBER.findall(fields[2])]
+        )
+        for name, fields in by_id.items()
+        if name[0] == "r"
+    ]
+    return Ways(ids, tags, owner, nodes, points, list(map(dict, rules)), np.array(kinds, np.int64), marked, relations)
+
+
+def _tags(field: str) -> dict[str, str]:
+    tags = dict(pair.partition("=")[::2] for pair in field[1:].split(","))
+    if "%" in field:
+        tags.update(
+            {key: _ESCAPE.sub(lambda code: chr(int(code[1], 16)), own) for key, own in tags.items() if "%" in own}
+        )
+    return tags
 
 
 def read_places(source: Source) -> list[dict[str, Any]]:
@@ -144,10 +163,11 @@ def read_places(source: Source) -> list[dict[str, Any]]:
                 relations.append(
                     (dict(item.tags), [part.ref for part in item.members if part.type == "w" and part.role != "inner"])
                 )
-        ways = _ways(osmium, file, keyed)
+        only_ways = osmium.filter.EntityFilter(osmium.osm.WAY)
+        ways = _ways(osmium, file, only_ways, keyed)
         shapes += zip(ways.tags, _outlines(ways), strict=True)
         if outer := {way for _, members in relations for way in members}:
-            ways = _ways(osmium, file, *([osmium.filter.IdFilter(outer)] if min(outer) > 0 else []))
+            ways = _ways(osmium, file, only_ways, *([osmium.filter.IdFilter(outer)] if min(outer) > 0 else []))
             outlines = dict(zip(ways.ids.tolist(), _outlines(ways), strict=True))
             for tags, members in relations:
                 shapes.append(

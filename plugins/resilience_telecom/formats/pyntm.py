@@ -22,7 +22,9 @@ class PyNtm(Reader):
 
     def match(self, source: Source, content: Content) -> int | None:
         return (
-            self.SPECIFIC if content in ("network", "demand") and source.head.startswith("INTERFACES_TABLE") else None
+            self.SPECIFIC
+            if content in ("network", "demand") and re.search(r'(?m)^"?INTERFACES_TABLE', source.head)
+            else None
         )
 
     def network(self, source: Source, options: ReadOptions) -> LinkRows:
@@ -65,7 +67,9 @@ def _tables(source: Source) -> dict[str, Table]:
     """A row may leave out its last cells."""
     sections: dict[str, list[Row]] = {}
     rows: list[Row] = []
-    mark = next((mark for mark in "\t,;" if mark in source.text.lstrip().partition("\n")[2][:100]), " ")
+    mark = next(
+        (mark for mark in "\t,;" if mark in source.text.partition("INTERFACES_TABLE")[2].partition("\n")[2][:100]), " "
+    )
     for line, cells in split_rows(source.text, mark, source.path, strict=True):
         if title := _TITLE.match(cells[0]):
             if title[1] in sections:

@@ -55,7 +55,9 @@ class Load(Analysis[LoadOptions]):
         _capacities(study, options)
         network, destinations = study.network, len(np.unique(study.demand.targets))
         failures = (
-            network.link_count**2 / 2 if options.fail == "link-pairs" else len(_candidates(study, options).wanted)
+            network.link_count**2 / 2
+            if options.fail == "link-pairs"
+            else len(study.candidates(options.fail, options).wanted)
         )
         # The routes to every destination are kept, and most failures are no more than looked up in each.
         memory = destinations * (36 * network.node_count + 4 * len(network.arcs)) + 350 * failures
@@ -63,7 +65,11 @@ class Load(Analysis[LoadOptions]):
         study.afford(Cost(memory, destinations * (len(network.arcs) + failures)), remedy)
 
     def run(self, study: Study, options: LoadOptions) -> Result:
-        network, capacities, candidates = study.network, _capacities(study, options), _candidates(study, options)
+        network, capacities, candidates = (
+            study.network,
+            _capacities(study, options),
+            study.candidates(options.fail, options),
+        )
         routing = RoutingSweep(study.searcher(options), study.demand.reversed())
         routed = study.runner.run(routing)
         sweep = LoadSweep(candidates, routing.forwarding(routed), routed["loads"], capacities[network.graph.label])
@@ -83,10 +89,6 @@ class Load(Analysis[LoadOptions]):
         if isinstance(peak, float) and peak and (peak < 1e-4 or 1e3 < peak < np.inf):
             study.note("Utilization is far from 1. Check the units of demand and capacity.")
         return result
-
-
-def _candidates(study: Study, options: LoadOptions) -> Candidates:
-    return Candidates(study.network, options.fail, study.groups_to_fail(options) if options.fail == "groups" else {})
 
 
 def _capacities(study: Study, options: LoadOptions) -> Floats:

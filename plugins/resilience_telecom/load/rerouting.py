@@ -32,8 +32,7 @@ class Topology(NamedTuple):
 def topology_of(network: Network) -> Topology:
     graph_arc = ints(len(network.weights))
     graph_arc[network.graph.label] = np.arange(network.graph.arc_count)
-    owner = np.append(np.arange(network.node_count), np.flatnonzero(network.no_transit)).astype(np.int32)
-    return Topology(network.graph, network.reverse_graph, graph_arc, owner, network.graph_class.rounding)
+    return Topology(network.graph, network.reverse_graph, graph_arc, network.owners, network.graph_class.rounding)
 
 
 class _Towards(NamedTuple):

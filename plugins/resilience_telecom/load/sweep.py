@@ -6,7 +6,7 @@ import numpy as np
 
 from resilience.arrays import NONE, Array, Floats, Ints, Longs
 from resilience.jit import kernel
-from resilience.network import Failures, Group, Network
+from resilience.network import Failures, Network
 from resilience.sweep import Candidates, Part, Sweep
 from resilience_telecom.load.rerouting import new_scratch, reroute, topology_of
 from resilience_telecom.routing import Forwarding
@@ -60,7 +60,7 @@ class LoadSweep(Sweep):
     def _failures(self, network: Network, items: range) -> Failures:
         kind, positions = self.candidates.kind, np.arange(items.start, items.stop)
         if kind == "nodes":
-            return Failures.of(network, [Group.of(nodes=[node]) for node in items])
+            return Failures.of_nodes(network, items)
         if kind == "groups":
             return Failures.of(network, list(self.candidates.groups.values())[items.start : items.stop])
         links = link_pairs(network.link_count, positions) if kind == "link-pairs" else positions[:, None]

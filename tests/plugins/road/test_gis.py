@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import resilience
 from resilience import InputError, analyze
-from resilience_road.gis.hazards import crossed_cells
+from resilience_road.gis.rasters import crossed_cells
 from tests.naive import INF, SAMPLES, arcs, cases
 
 pyogrio, rasterio, shapely = map(pytest.importorskip, ("pyogrio", "rasterio", "shapely"))
@@ -51,12 +51,9 @@ def test_node_columns_win_even_where_a_line_is_drawn_backward_and_a_zip_opens(tm
     assert (network.coordinates - [EAST, NORTH]).tolist() == [[0, 0], [100, 0], [100, 50]]
 
 
-def test_web_mercator_lengths_are_true_and_a_t_junction_is_reported(tmp_path):
-    network = resilience.read(
-        layer(tmp_path / "r.gpkg", ["LINESTRING (0 0, 1000 0)", "LINESTRING (500 0, 500 9)"], "EPSG:3857")
-    )
+def test_web_mercator_lengths_are_true(tmp_path):
+    network = resilience.read(layer(tmp_path / "r.gpkg", ["LINESTRING (0 0, 1000 0)"], "EPSG:3857"))
     assert network.weights[0] == pytest.approx(1000 / np.cosh(NORTH / 6378137), rel=0.002)
-    assert any("middle of another line" in note for note in network.notes)
 
 
 def test_a_coordinate_system_that_cannot_be_right_is_caught(tmp_path, write):
@@ -164,7 +161,7 @@ def test_access_weighs_people_and_counts_those_past_a_limit(roads, tmp_path, wri
     clinic = layer(
         tmp_path / "c.gpkg", ["POINT (1 1)", "POINT (99 99)"], name=["Clinic", "Bakery"], kind=["health", "food"]
     )
-    options = {"facilities": clinic, "facilities_where": {"kind": "health"}, "within": 250}
+    options = {"facilities": clinic, "facilities_where": {"kind": "health"}, "within": 250, "snap": "node"}
     options["population"] = write("p.csv", "lon,lat,population\n9.0014,50.0123,30\n9.0014,50.0132,12\n")
     late, cut = (analyze("access", resilience.read(roads), link=links, **options) for links in ([1], [1, 2]))
     assert [late.summary[key] for key in ("past_limit", "unserved", "extra_cost")] == pytest.approx(

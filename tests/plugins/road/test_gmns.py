@@ -32,3 +32,12 @@ def test_use_groups_may_hold_groups(write):
     groups = 'use_group,uses\ntraffic,"motor, bike"\nmotor,"sov, truck"\nslow,walk\n'
     network = town(write, "km,kph", "1,1,2,0,1,60,traffic\n2,1,2,0,1,60,slow\n", use_group=groups)
     assert network.weights[::2].tolist() == [60, INF]
+
+
+def test_a_node_with_movements_allows_only_those_with_their_delays(write):
+    write("town/node.csv", "node_id\n1\n2\n3\n4\n")
+    write("town/config.csv", "long_length,speed\nkm,kph\n")
+    write("town/movement.csv", "node_id,ib_link_id,ob_link_id,penalty\n2,a,b,15\n2,c,a,\n")
+    network = resilience.read(write("town/link.csv", LINKS + "a,2,1,0,1,60,\nb,2,3,1,1,60,\nc,4,2,0,1,60,\n").parent)
+    times = [resilience.shortest_path_tree(network, node).distances.tolist() for node in (1, 4)]
+    assert times == [[0, 60, 135, INF], [120, 60, 255, 0]]

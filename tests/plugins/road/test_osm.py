@@ -76,7 +76,7 @@ def test_links_run_between_junctions_and_end_at_the_extracts_edge(sign, write):
     assert found == [(1, 3, 2000), (3, 4, 1000), (6, 7, 1000), (3, 8, 5000)]
     kept = [network.attributes.columns[key][0] for key in ("name", "way_id", "bridge")]
     assert (kept, len(network.geometry[0])) == (["Rue d, é=%", 1, "yes"], 3)
-    assert {"Turn restrictions and barriers are not applied.", "Ended 1 way at the extract's edge."} <= {*network.notes}
+    assert "Ended 1 way at the extract's edge." in network.notes
 
 
 def test_pbf_gives_the_same_network_and_a_cut_off_one_an_error(tmp_path, write):
@@ -139,3 +139,81 @@ def test_roads_and_places_may_come_before_their_nodes(sign, write):
     nodes, ways = text.removeprefix('<osm version="0.6">').removesuffix("</osm>").split("<way", 1)
     network = resilience.read(write("r.osm", f'<osm version="0.6"><way{ways}{nodes}</osm>'))
     assert analyze("access", network, facilities="amenity=clinic").tables["facilities"]["node"].tolist() == ["3"]
+
+
+def restriction(first, via, last, **tags):
+    members = (
+        [("way", first, "from"), *(("way", own, "via") for own in via), ("way", last, "to")]
+        if isinstance(via, list)
+        else [("way", first, "from"), ("node", via, "via"), ("way", last, "to")]
+    )
+    inside = "".join(f'<member type="{kind}" ref="{own}" role="{role}"/>' for kind, own, role in members)
+    inside += "".join(
+        f'<tag k="{key.replace("_", ":")}" v="{value}"/>' for key, value in ({"type": "restriction"} | tags).items()
+    )
+    return f'<relation id="1">{inside}</relation></osm>'
+
+
+@pytest.mark.parametrize(
+    ("relation", "reached"),
+    [
+        (restriction(1, 2, 2, restriction="no_left_turn"), "125"),
+        (restriction(1, 2, 2, restriction="only_straight_on"), "1234"),
+        (restriction(1, [2], 3, restriction="no_u_turn"), "1235"),
+        (restriction(1, 2, 2, restriction="no_left_turn", **{"except": "psv;motorcar"}), "12345"),
+        (restriction(1, 2, 2, restriction_hgv="no_left_turn"), "12345"),
+        (restriction(1, 2, 2, restriction_motorcar="no_left_turn"), "125"),
+        (restriction(1, 2, 9, restriction="only_left_turn"), "12345"),
+    ],
+)
+def test_turn_restrictions_bind_cars(relation, reached, write):
+    text = extract(*((nodes, {"oneway": "yes"}) for nodes in ([1, 2], [2, 3], [3, 4], [2, 5])))
+    network = resilience.read(write("r.osm", text.replace("</osm>", relation)))
+    distances = resilience.shortest_path_tree(network, 1).distances
+    assert (
+        "".join(node for node, distance in zip(network.node_names, distances, strict=True) if distance < INF) == reached
+    )
+
+
+@pytest.mark.parametrize(
+    ("tags", "passes"),
+    [
+        ("bollard", False),
+        ("gate", True),
+        ("gate access=private", False),
+        ("lift_gate locked=yes", False),
+        ("block motorcar=yes", True),
+    ],
+)
+def test_a_barrier_stops_cars_or_lets_them_pass(tags, passes, write):
+    inside = "".join('<tag k="{}" v="{}"/>'.format(*tag.split("=")) for tag in f"barrier={tags}".split())
+    text = extract(([1, 2, 3], {})).replace('/><node id="3"', f'>{inside}</node><node id="3"')
+    assert (resilience.shortest_path_tree(resilience.read(write("r.osm", text)), 1).distances[-1] < INF) == passes
+
+
+def test_car_ferries_run_and_tracks_are_admitted_on_request(write):
+    ferry = {"highway": "", "route": "ferry", "duration": "0:20"}
+    path = write(
+        "r.osm",
+        extract(
+            ([1, 2], ferry | {"motorcar": "yes"}), ([2, 3], ferry | {"foot": "yes"}), ([2, 4], {"highway": "track"})
+        ),
+    )
+    assert [weight for *_, weight in arcs(resilience.read(path))] == pytest.approx([1200, 1200])
+    assert resilience.shortest_path_tree(resilience.read(path, tracks=True), 1).distances[-1] == pytest.approx(
+        1680, abs=0.01
+    )
+
+
+def test_overpass_json_gives_roads_with_their_own_points_and_places_by_their_center():
+    result = analyze("access", resilience.read(SAMPLES / "overpass.json", "hops"), facilities="amenity=clinic")
+    assert result.table.set_index("node").loc["1", ["before", "facility_before"]].tolist() == [2, "A & E"]
+
+
+def test_results_near_the_edge_of_an_extract_are_marked(write):
+    """The road from 1 to 4 is cut at both ends. The lane to 5 is a dead end wherever the extract stops."""
+    network = resilience.read(write("r.osm", extract(([8, 1, 2, 4, 9], {}), ([2, 5], {}), nodes=[1, 2, 4, 5])))
+    for analysis in ("rank", "bypass"):
+        table = analyze(analysis, network).table
+        assert dict(zip(table["link"], table["near_edge"], strict=True)) == {"1": True, "2": True, "3": False}
+    assert analyze("detours", network, source=1, target=5).table["near_edge"].tolist() == [True, False]

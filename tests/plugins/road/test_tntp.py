@@ -61,3 +61,11 @@ def test_anaheims_zones_lengthen_901_trips(data):
     sources, targets, _ = resilience.read_demand(data / "tntp/Anaheim/Anaheim_trips.tntp", network).pairs()
     shorter = sum(after[a][b] < before[a][b] - 1e-9 for a, b in zip(sources, targets, strict=True))
     assert (len(sources), shorter) == (1406, 901)
+
+
+def test_a_column_may_lack_its_name_and_a_node_file_may_be_dated(write):
+    write("x_nodes_2020.tntp", "1 10 20 ;\n")
+    network = resilience.read(
+        write("x_network_2020.tntp", TNTP.replace("\tlength\tfree_flow_time", "\tlength").replace("\t\t", "\t1\t"))
+    )
+    assert (network.weights[::2].tolist(), network.coordinates[0].tolist()) == ([1, 0, 0, 7, 1], [10, 20])

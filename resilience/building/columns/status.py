@@ -5,8 +5,10 @@ import re
 import numpy as np
 
 from resilience.arrays import Bools
-from resilience.building.layouts import ROLES
+from resilience.building.columns.layouts import ROLES, role_column
 from resilience.building.options import ReadOptions
+from resilience.building.rows import LinkRows
+from resilience.errors import InputError
 from resilience.notes import Guess
 from resilience.tables.cells import NO, YES
 from resilience.tables.table import Table
@@ -29,6 +31,13 @@ _OUT += "up_down down_down lowerlayerdown dormant"
 STATUS_WORDS = dict.fromkeys(_IN.split(), True) | dict.fromkeys(_OUT.split(), False)
 _FLAGS = {"enabled": True, "active": True, "is_active": True, "in_service": True, "disabled": False, "shutdown": False}
 """Columns of yes and no, and whether a yes means in service."""
+
+
+MODE_WORDS = {
+    "auto": {"auto", "car", "c", "sov", "hov2", "hov3", "hov3+", "drive", "passenger"},
+    "bike": {"bike", "bicycle", "b"},
+    "walk": {"walk", "foot", "pedestrian", "w"},
+}
 
 
 def status_word(cell: str) -> str:
@@ -66,3 +75,28 @@ def _by_values(table: Table) -> str | None:
     return (
         column if column and all(status_word(word) in STATUS_WORDS for word in table.words(column)[1] if word) else None
     )
+
+
+def close_by_mode(rows: LinkRows, options: ReadOptions) -> None:
+    """A column of modes has words, as `car,bike`, or AequilibraE's letters, as `cbw`."""
+    table, mode = rows.table, options.mode or "auto"
+    if not (column := role_column(table, "modes", options.columns)) or column in table.uses:
+        return
+    table.use("modes", column)
+    codes, cells = table.words(column)
+    known = {word for words in MODE_WORDS.values() for word in words} | {
+        "all",
+        "bus",
+        "pt",
+        "rail",
+        "train",
+        "tram",
+        "truck",
+    }
+    listed = [{*cell} if cell.isalpha() and cell not in known else {*re.findall(r"[\w+]+", cell)} for cell in cells]
+    barred = np.array(
+        [mode != "all" and bool(own) and not own & {"all", *MODE_WORDS[mode]} for own in listed], dtype=bool
+    )
+    if barred.all():
+        raise InputError(f"No row's {column} allow {mode}. Pass another --mode, or --mode all.", table.file)
+    rows.close(barred[codes], f"whose {column} exclude {mode}; --mode all opens them")

@@ -38,7 +38,7 @@ ENDS += [(noun, other) for noun in ("node", "device", "router", "hostname") for 
 _PLACED_ENDS = [
     ((f"{tail}_{x}", f"{tail}_{y}"), (f"{head}_{x}", f"{head}_{y}"))
     for tail, head in (("from", "to"), ("source", "target"), ("origin", "destination"), ("origin", "dest"), ("o", "d"))
-    for x, y in (("lon", "lat"), ("lng", "lat"), ("longitude", "latitude"))
+    for x, y in (("lon", "lat"), ("lng", "lat"), ("longitude", "latitude"), ("x", "y"))
 ]
 ROLES = {
     "id": ("link", "link_id", "edge_id", "id"),
@@ -54,6 +54,8 @@ ROLES = {
         "admin_state",
     ),
     "circuit": ("circuit_id", "circuit", "cid", "circuit_name", "subnet"),
+    "modes": ("modes", "allowed_modes", "allowed_uses"),
+    "level": ("layer", "level", "z_level", "zlevel"),
     "reverse": (),
     "unit": (),
     "node": ("node", "node_id", "id", "osmid", "name", "node_name", "label", "router", "site", "city", "zone_id"),
@@ -76,6 +78,8 @@ class Layout:
         keys = set(map(column_key, cells))
         if self.positional[0] == "node":
             return any(column_key(name) in keys for name in (named.get("node", "node"), *ROLES["node"], *ROLES["x"]))
+        if "via" in self.positional:
+            return any(column_key(tail) in keys and column_key(head) in keys for tail, head in TURN_NODES + TURN_LINKS)
         names = _end_names(named) + [(tail[0], head[0]) for tail, head in _PLACED_ENDS]
         return any(column_key(tail) in keys and column_key(head) in keys for tail, head in names)
 
@@ -84,6 +88,14 @@ LINKS = Layout("links", ("from", "to", "weight"))
 DEMAND = Layout("demand", ("from", "to", "demand"))
 PAIRS = Layout("pairs", ("from", "to"))
 NODES = Layout("nodes", ("node", "x", "y"))
+TURNS = Layout("turns", ("from", "via", "to", "penalty"))
+TURN_NODES = [("from", "to"), ("from_node", "to_node"), ("from_node_id", "to_node_id")]
+TURN_LINKS = [
+    ("from_link", "to_link"),
+    ("from_link_id", "to_link_id"),
+    ("ib_link_id", "ob_link_id"),
+    ("from_edge", "to_edge"),
+]
 
 
 def _end_names(named: Mapping[str, str]) -> list[tuple[str, str]]:
@@ -131,11 +143,17 @@ def end_places(table: Table, named: Mapping[str, str]) -> tuple[Array, Array, tu
     return table.names(source), table.names(target), (source, target)
 
 
+def place_columns(table: Table, named: Mapping[str, str]) -> tuple[str, str] | None:
+    """Those of a place's coordinates. They win over a `name` or `id`, which may be its own, but not a `node`."""
+    x, y = (table.find(named[role]) if role in named else None for role in "xy")
+    x, y = x or table.find(*ROLES["x"]), y or table.find(*ROLES["y"])
+    return (x, y) if x and y and not table.find("node", "node_id") else None
+
+
 def row_places(table: Table) -> Array:
-    """Each row's node, or its `lon,lat`. Coordinates win over a `name` or an `id`, which may be the place's own."""
-    x, y = table.find(*ROLES["x"]), table.find(*ROLES["y"])
-    if x and y and not table.find("node", "node_id"):
-        return _places(table, x, y)
+    """Each row's node, or its `lon,lat`."""
+    if columns := place_columns(table, {}):
+        return _places(table, *columns)
     if column := table.find(*ROLES["node"]):
         return table.names(column)
     raise InputError(

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from resilience.building.direction import DIRECTION_WORDS
+from resilience.building.columns.direction import DIRECTION_WORDS
+from resilience.building.columns.status import STATUS_WORDS, status_word
 from resilience.building.options import ReadOptions
-from resilience.building.status import STATUS_WORDS, status_word
 from resilience.network.groups import GROUP_COLUMNS
 from resilience.notes import Guess
 from resilience.tables.cells import MISSING

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from resilience.arrays import Array
-from resilience.building.accounting import holds_rates, set_aside
-from resilience.building.direction import read_directions
-from resilience.building.layouts import end_columns, role_column
+from resilience.building.columns.accounting import holds_rates, set_aside
+from resilience.building.columns.direction import read_directions
+from resilience.building.columns.layouts import end_columns, role_column
 from resilience.building.options import ReadOptions
 from resilience.building.pairing import find_mirrored_rows
 from resilience.building.rows import LinkRows, NodeRows

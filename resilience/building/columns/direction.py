@@ -3,7 +3,7 @@
 import numpy as np
 
 from resilience.arrays import Array
-from resilience.building.layouts import role_column
+from resilience.building.columns.layouts import role_column
 from resilience.building.options import ReadOptions
 from resilience.building.rows import LinkRows
 from resilience.notes import Guess
