@@ -9,8 +9,8 @@ from resilience.arrays import Array
 from resilience.building.columns.accounting import holds_rates, set_aside
 from resilience.building.columns.direction import read_directions
 from resilience.building.columns.layouts import end_columns, role_column
+from resilience.building.columns.mirrors import find_mirrored_rows
 from resilience.building.options import ReadOptions
-from resilience.building.pairing import find_mirrored_rows
 from resilience.building.rows import LinkRows, NodeRows
 from resilience.errors import InputError
 from resilience.geo.earth import LONGITUDE_LATITUDE
