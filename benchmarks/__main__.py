@@ -18,6 +18,7 @@ NAMES = [
     "places",
     "growth",
     "reading",
+    "dumps",
     "routes",
     "backends",
     "minima",

@@ -91,3 +91,12 @@ def section(title, method, header, rows):
     for row in (header, ["---"] * len(header), *rows):
         print("| " + " | ".join(map(str, row)) + " |")
     print()
+
+
+def made_up_routers(routers):
+    """Routers at random points, each linked to its three nearest earlier ones."""
+    points, rows = np.random.default_rng(0).random((routers, 2)), []
+    for node in range(1, routers):
+        lengths = np.hypot(*(points[:node] - points[node]).T)
+        rows += [(node, other, 1 + int(100 * lengths[other])) for other in np.argsort(lengths)[:3]]
+    return pd.DataFrame(rows, columns=["from", "to", "metric"])

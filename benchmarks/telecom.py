@@ -11,7 +11,7 @@ from ngraph.analysis.functions import build_demand_placement_inputs, place_deman
 from scipy.sparse.csgraph import dijkstra
 
 import resilience
-from benchmarks.common import data, duration, process, scipy_matrix, section, timed
+from benchmarks.common import data, duration, made_up_routers, process, scipy_matrix, section, timed
 
 FAILURES = 3
 AMPLE = 1e12
@@ -50,15 +50,6 @@ def ngraph_seconds(network, failures):
     return np.mean(seconds)
 
 
-def made_up(routers):
-    """Routers at random points, each linked to its three nearest earlier ones."""
-    points, rows = np.random.default_rng(0).random((routers, 2)), []
-    for node in range(1, routers):
-        lengths = np.hypot(*(points[:node] - points[node]).T)
-        rows += [(node, other, 1 + int(100 * lengths[other])) for other in np.argsort(lengths)[:3]]
-    return pd.DataFrame(rows, columns=["from", "to", "metric"])
-
-
 network = resilience.read(data("repetita/rf1239_real_hard.graph"))
 matrix = scipy_matrix(network)
 all_pairs = timed(lambda: dijkstra(matrix), 9)[0]
@@ -76,7 +67,7 @@ section(
 rows = []
 with tempfile.TemporaryDirectory() as scratch:
     for routers in (300, 3000):
-        made_up(routers).to_csv(path := Path(scratch, "links.csv"), index=False)
+        made_up_routers(routers).to_csv(path := Path(scratch, "links.csv"), index=False)
         for command in (["load"], ["protection", "--no-routes"], ["availability", "--unavailability", "1e-4"]):
             seconds, peak = process(
                 "-m", "resilience", *command, path, "--workers", "1", repeats=2 if routers < 999 else 1

@@ -123,3 +123,16 @@ def demand_of(network, volumes):
 def arcs(network):
     tails, heads = network.arc_ends(network.arcs)
     return list(zip(network.nodes.take(tails), network.nodes.take(heads), network.weights[network.arcs], strict=True))
+
+
+JUNK = [b"", b"\n", b" ", b"-1", b"nan", b"inf", b"1e999", b"9" * 30, b'"', b",", b";", b"(", b")", b"[", b"]", b"{}"]
+JUNK += [b"<", b">", b"&", b"#", b"\0", b"\xff", b"0", b"0.5", b"null", b"true", b"[]", b'""', b":", b"\t", b"\\"]
+
+
+def mutated(content, random):
+    tokens = re.findall(rb'"[\w.]*"|[\w.\x80-\xff]+|\s+|.', content)
+    for _ in range(random.randint(1, 3)):
+        at, other = random.randrange(len(tokens)), random.randrange(len(tokens))
+        choices = [[random.choice(JUNK)], [tokens[other]], [tokens[at], random.choice(JUNK)], tokens[other : other + 9]]
+        tokens[at : at + random.choice([1, 1, 1, 1, 6, 999])] = random.choice(choices)
+    return b"".join(tokens)

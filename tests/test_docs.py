@@ -34,7 +34,7 @@ def make_up_a_town():
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if re.search("```(sh|pycon)", page.read_text("utf-8"))], ids=lambda page: page.stem
 )
-def test_examples_run(page, cli, write, tmp_path, monkeypatch):
+def test_examples_run(page, cli, tmp_path, monkeypatch):
     text, output = page.read_text("utf-8"), ""
     shutil.copytree(SCENARIOS, tmp_path / "scenarios")
     monkeypatch.chdir(tmp_path)
@@ -43,11 +43,14 @@ def test_examples_run(page, cli, write, tmp_path, monkeypatch):
     demo = re.search(r"resilience run .*", (ROOT / "Makefile").read_text())[0]
     for name, language, body in BLOCK.findall(text):
         if name:
-            write(name, body)
+            Path(name).write_text(body, "utf-8")
         elif language == "text":
             assert body in output
         elif language == "sh":
-            for line in re.findall("(?m)^resilience .*", body.replace("make demo", demo)):
+            for line in re.findall("(?m)^(?:resilience|cd) .*", body.replace("make demo", demo)):
+                if line.startswith("cd "):
+                    monkeypatch.chdir(line[3:])
+                    continue
                 outcome = cli(*shlex.split(line, comments=True)[1:])
                 assert outcome.code == line.endswith("# exits with 1"), outcome.err
                 output += outcome.out

@@ -72,11 +72,15 @@ def _distances(study: Study, options: SearchOptions) -> Floats:
     """By arc. Loops and bridges need no search, nor does the way back in an undirected network."""
     network = study.network
     distances = np.where(by_arc(network.tails == network.heads), 0.0, np.nan)
-    by_link(distances)[bridges(network)] = np.inf
-    arcs = network.arcs[np.isnan(distances[network.arcs]) & (~is_backward(network.arcs) | (not network.undirected))]
     searched, shift = _without_negative_weights(study, options)
+    searched = searched.merged(network.fragile)
+    by_link(distances)[bridges(searched)] = np.inf
+    arcs = network.arcs[np.isnan(distances[network.arcs]) & (~is_backward(network.arcs) | (not network.undirected))]
     distances[arcs] = study.runner.run(BypassSweep(searched, arcs))["distance"] - shift[arcs]
-    return by_arc(distances[FORWARD]) if network.undirected else distances
+    distances = by_arc(distances[FORWARD]) if network.undirected else distances
+    members = np.flatnonzero(by_arc(network.fragile))
+    distances[members] = distances[network.lead_arcs(members)]
+    return distances
 
 
 def _without_negative_weights(study: Study, options: SearchOptions) -> tuple[Network, Floats]:

@@ -114,7 +114,7 @@ def _places(network: Network, outage: Outage, lost: Floats) -> pd.DataFrame:
     """The open nodes that leave the largest connected part, with the demand that each loses."""
     before, strong = mainland(network)
     parted = before & ~mainland(outage.network, before, strong)[0]
-    parted[outage.closed.nodes] = False
+    parted[outage.closed.nodes] = parted[network.pseudonodes] = False
     nodes = np.flatnonzero(parted)
     table = pd.DataFrame(node_columns(network, nodes) | {"unserved": lost[nodes]})
     return table.sort_values("unserved", ascending=False, kind="stable", ignore_index=True)

@@ -58,7 +58,7 @@ class Routes(Analysis[RoutesOptions]):
 
     def run(self, study: Study, options: RoutesOptions) -> Result:
         network, source, target = study.network, study.node(options.source), study.node(options.target)
-        routes = shortest_routes(study.searcher(options), source, target, study.note)
+        routes = shortest_routes(study.searcher(options, network.merged()), source, target, study.note)
         found = list(islice(routes, min(options.count, _TRIAL_ROUTES)))
         if len(found) == _TRIAL_ROUTES:  # Only now is it known that the pair has many routes, and how long they are.
             links = options.count * np.mean([len(arcs) for _, arcs in found])

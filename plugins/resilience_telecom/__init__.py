@@ -12,8 +12,9 @@ def resilience_readers() -> list[Reader]:
     from resilience_telecom.formats.pyntm import PyNtm
     from resilience_telecom.formats.router_maps import Repetita, Rocketfuel
     from resilience_telecom.formats.sndlib import Sndlib
+    from resilience_telecom.lsdb.reader import LinkState
 
-    return [Containerlab(), PyNtm(), Repetita(), Rocketfuel(), Sndlib(), Topohub(), Zoo()]
+    return [Containerlab(), LinkState(), PyNtm(), Repetita(), Rocketfuel(), Sndlib(), Topohub(), Zoo()]
 
 
 @hookimpl

@@ -12,6 +12,7 @@ from resilience.network import ROUNDING, Demand, Graph, Network, row_of
 from resilience.replacement import Searcher
 from resilience.sweep import Part, Sweep, searches_per_chunk
 from resilience.words import number
+from resilience_telecom.adjacencies import Adjacencies
 
 METRIC_RANGE = 2 * ROUNDING
 """The least share of a route's length that a fractional metric must have, to count as progress beside rounding."""
@@ -19,17 +20,18 @@ METRIC_RANGE = 2 * ROUNDING
 
 def refuse_free_links(network: Network) -> None:
     """Routers that are equally far from a destination could pass a packet back and forth."""
-    graph = network.graph
+    routed = Adjacencies.of(network)
+    graph = routed.network.graph
     weights = np.where(graph.tail == graph.head, np.inf, graph.weight)
     longest = min(graph.weight.sum(), graph.weight.max(initial=0) * graph.node_count)
     floor = longest * (2.0**-52 if network.graph_class.integer else METRIC_RANGE)
     if len(weights) and weights.min() <= max(floor, 0):
-        arc = int(graph.label[weights.argmin()])
+        arc = int(routed.first[graph.label[weights.argmin()]])
         size = "which makes forwarding loops" if weights.min() <= 0 else "which is lost beside the largest metrics"
         raise network.attributes.error(
             row_of(network.arc_slots[arc]),
             f"The metric of {describe_arc(network, arc)} is {number(network.weights[arc])}, {size}. "
-            "Raise it, or choose another --weight, such as hops.",
+            "Raise it, choose another --weight such as hops, or mark a LAN as a 'pseudonode' in --nodes.",
         )
 
 

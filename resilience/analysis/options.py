@@ -36,6 +36,13 @@ def _file_or_name(value: object, info: ValidationInfo) -> Path | str:
     return path if suffixed or (len(text) < 256 and path.is_file()) else text
 
 
+def _link_name(value: object) -> object:
+    if isinstance(value, list | tuple) and len(value) != 2:
+        raise ValueError(f"{list(value)} is no link. Give its id, or its two ends.")
+    return value
+
+
+LinkName = Annotated[Name | tuple[Name, Name], BeforeValidator(_link_name)]
 Place = Annotated[
     Name, BeforeValidator(place_text, json_schema_input_type=str | float | list[float] | dict[str, float])
 ]
@@ -66,7 +73,7 @@ class Model(BaseModel):
         return {key: value for key, value in tidy.items() if value is not None and key not in unset}
 
 
-_NAMING_KEYS = ("from", "to", "source", "target", "node", "link", "group")
+_NAMING_KEYS = ("from", "to", "source", "target", "node", "link", "group", "closed")
 
 
 class Options(Model):
@@ -78,6 +85,9 @@ class Options(Model):
     at_most: Limits = Field({}, description="Upper limit on a figure of the summary.")
     at_least: Limits = Field({}, description="Lower limit on a figure of the summary.")
     strict: bool = Field(False, description="Make every guess an error.")
+    closed: Annotated[list[LinkName], OneOrMore] = Field(
+        [], description="Start with this link, group or node already out."
+    )
 
     def common(self, name: str) -> Any:
         """An option that all analyses have; or None if this one gives its name a meaning of its own."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Protocol, Self, TypeVar
 
@@ -9,7 +10,7 @@ import numpy as np
 import pandas as pd
 from pydantic import BeforeValidator, Field, model_validator
 
-from resilience.analysis.options import Conditions, Model, Place, SearchOptions, file_alone
+from resilience.analysis.options import Conditions, LinkName, Model, Place, SearchOptions, file_alone
 from resilience.arrays import NONE
 from resilience.building.snapping import nearest_link
 from resilience.errors import InputError, located, unknown
@@ -24,14 +25,6 @@ from resilience.tables.conditions import split_condition, why_no_match
 from resilience.tables.fields import File, Meters, Name, OneOrMore
 from resilience.words import count, listing, number
 
-
-def _link_name(value: object) -> object:
-    if isinstance(value, list | tuple) and len(value) != 2:
-        raise ValueError(f"{list(value)} is no link. Give its id, or its two ends.")
-    return value
-
-
-LinkName = Annotated[Name | tuple[Name, Name], BeforeValidator(_link_name)]
 T = TypeVar("T")
 Factor = Annotated[float, Field(gt=0, le=1e9)]
 
@@ -212,6 +205,34 @@ def named_group(study: Setting, name: str) -> Group:
     return study.once(_matching, {condition[0]: [condition[1]]})
 
 
+def link_or_group(study: Setting, name: str | tuple[str, str]) -> Group:
+    """A node serves too. `link:`, `group:` or `node:` before a name says which is meant."""
+    if not isinstance(name, str):
+        return study.once(_links, name)
+    network = study.network
+    kinds: dict[str, Callable[[str], Group]] = {
+        "link": lambda own: study.once(_links, own),
+        "group": partial(named_group, study),
+        "node": lambda own: Group.of(nodes=[study.node(own)]),
+    }
+    is_link, is_group = network.links.find([name])[0] != NONE, name in study.groups
+    kind, _, rest = name.partition(":")
+    if is_link and is_group:
+        raise InputError(f"{name!r} is both a link and a group. Write link:{name} or group:{name}.")
+    if is_link or is_group:
+        return kinds["link" if is_link else "group"](name)
+    if network.nodes.find([name])[0] != NONE:
+        study.note(f"No link or group is called {name!r}, so it is the node.")
+        return kinds["node"](name)
+    if kind in kinds and rest:
+        return kinds[kind](rest)
+    try:
+        return kinds["group" if split_condition(name) else "link"](name)
+    except InputError as error:
+        groups = f" The groups are {listing(list(study.groups))}." if study.groups else ""
+        raise InputError(error.cause + groups) from None
+
+
 def resolve_outage(study: Setting, options: OutageOptions) -> Outage:
     if not options.names_an_outage:
         raise InputError("Name what fails, with --link, --node, --group or --area.")
@@ -222,6 +243,8 @@ def resolve_outage(study: Setting, options: OutageOptions) -> Outage:
     closed, slowing = Group.union(parts), [(named_group(study, name), factor) for name, factor in options.slow.items()]
     if options.factor is not None and str(closed):
         closed, slowing = Group.of(), [(closed, options.factor), *slowing]
+    if len(more := np.setdiff1d(network.taken_down(closed.links), closed.links)):
+        closed = Group.union([closed, Group.of(more)])
     factors, phrases = np.ones(network.link_count), [f"closing {_described(network, closed)}"] if str(closed) else []
     for group, factor in slowing:
         touched = np.isin(network.tails, group.nodes) | np.isin(network.heads, group.nodes)

@@ -38,6 +38,9 @@ class Step:
     def study(self, shared: Study) -> Study:
         study = shared.fresh()
         study.strict |= bool(self.options.common("strict"))
+        if closed := self.options.common("closed"):
+            with located(*self.place):
+                study.close(closed)
         if study.network.turns and not self.analysis.honors_turns:
             study.network = replace(study.network, turns=None)
             study.note(

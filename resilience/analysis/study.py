@@ -1,6 +1,6 @@
 """What an analysis works on."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from resilience.analysis.options import GroupingOptions, PipelineOptions, SearchOptions
-from resilience.analysis.outages import Outage, OutageOptions, named_group, resolve_outage
+from resilience.analysis.outages import Outage, OutageOptions, link_or_group, named_group, resolve_outage
 from resilience.arrays import Array, Floats, Ints
 from resilience.building.columns.layouts import Layout, end_places, row_places
 from resilience.building.options import ReadOptions
@@ -17,6 +17,7 @@ from resilience.building.snapping import find_nodes, locate
 from resilience.errors import InputError, located
 from resilience.io.read import read_table
 from resilience.io.source import Source
+from resilience.labels import describe_link
 from resilience.network.arcs import is_backward, row_of
 from resilience.network.demand import Demand
 from resilience.network.groups import GROUP_COLUMNS, Group, column_groups
@@ -55,6 +56,8 @@ class Study:
     """What `once` has worked out, which they share too."""
     strict: bool = False
     """Whether a guess is an error."""
+    intact: Network | None = None
+    """The network as it was read, if `network` starts with links closed."""
     inputs: dict[str, str] = field(default_factory=dict, init=False)
     plugins: dict[str, str] = field(default_factory=dict, init=False)
     notes: list[str] = field(default_factory=list, init=False)
@@ -68,11 +71,12 @@ class Study:
     def once(self, resolve: Callable[..., T], *arguments: Any) -> T:
         """`resolve(study, *arguments)`, worked out once in a run, however often `check` and `run` ask for it.
 
+        It sees the network as it was read, before `close`.
         Arguments count as equal if their `repr` is. What it read and noted goes on the record of each that asks.
         """
         key = resolve, repr(arguments)
         if key not in self.resolved:
-            aside = replace(self)
+            aside = replace(self, network=self.intact or self.network)
             self.resolved[key] = resolve(aside, *arguments), aside
         value, record = self.resolved[key]
         self.inputs.update(record.inputs)
@@ -179,6 +183,14 @@ class Study:
 
     def outage(self, options: OutageOptions) -> Outage:
         return resolve_outage(self, options)
+
+    def close(self, names: Sequence[str | tuple[str, str]]) -> None:
+        """Go on with these links, groups and nodes out."""
+        group, network = Group.union([link_or_group(self, name) for name in names]), self.network
+        self.intact, self.network = self.intact or network, network.without(*group)
+        down = np.flatnonzero(network.up & ~self.network.up)
+        named = listing([describe_link(network, link) for link in down[:3]], total=len(down))
+        self.note(f"Closed from the start: {named or 'nothing that was open'}.")
 
     def node(self, place: str) -> int:
         """The position of the node that a user names, or that is nearest to `lon,lat`."""

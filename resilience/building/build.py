@@ -12,6 +12,7 @@ from resilience.building.demand_table import build_demand
 from resilience.building.links import link_ids, link_slots
 from resilience.building.nodes import crs_for, node_facts, number_nodes
 from resilience.building.options import ReadOptions
+from resilience.building.routers import close_drained, with_bundles
 from resilience.building.rows import LinkRows, NodeRows
 from resilience.building.turns import own_rules, with_rules
 from resilience.building.weights import add_travel_times, choose_weight, slot_weights, unit_of
@@ -59,7 +60,7 @@ def build_network(rows: LinkRows, options: ReadOptions, *more_nodes: NodeRows, *
     arc_weights = np.where(slots == NONE, np.inf, weights.ravel()[slots])
     if closed := int((np.isinf(arc_weights) & (slots != NONE) & ~_closed_rows(rows, slots)).sum()):
         table.notes.append(f"{count(closed, 'arc')} of infinite weight taken as closed.")
-    account_for_columns(table, "links")
+    close_drained(rows, weight, arc_weights)
 
     network = Network(
         nodes=names,
@@ -78,6 +79,8 @@ def build_network(rows: LinkRows, options: ReadOptions, *more_nodes: NodeRows, *
         **facts,
         **details,
     )
+    network = with_bundles(network)
+    account_for_columns(table, "links")
     if rows.turns and options.turns != "none":
         network = with_rules(network, own_rules(rows.turns, network, table.notes))
     notes = (*table.notes, *(note for nodes in described for note in nodes.table.notes))

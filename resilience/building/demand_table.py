@@ -117,5 +117,7 @@ def build_demand(rows: DemandRows, network: Network, options: ReadOptions | None
         row = int(beyond.argmax())
         message = f"There is no node {max(sources[row], targets[row])}. Check that this demand is for this network."
         raise rows.table.error(row, message)
+    if (lan := np.isin([sources, targets], network.pseudonodes).any(axis=0) & (rows.volumes > 0)).any():
+        raise rows.table.error(lan.argmax(), "This demand starts or ends at a LAN's pseudonode. Name a router.")
     demand = Demand.of(sources, targets, rows.volumes)
     return replace(demand, notes=(*rows.table.notes, *demand.notes), unit=rows.unit, uses=rows.table.uses)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from resilience.arrays import NONE, Array, Floats, Ints, ints
+from resilience.arrays import NONE, Array, Floats, Ints, ints, where
 from resilience.building.rows import LinkRows, NodeRows
 from resilience.errors import InputError
 from resilience.geo.earth import LONGITUDE_LATITUDE, looks_like_degrees, within_degrees, wrapped
@@ -13,6 +13,8 @@ from resilience.notes import Guess
 from resilience.tables.names import Names, as_keys, as_text, case_twins, join_keys, without_points
 from resilience.tables.table import Table
 from resilience.words import count, listing
+
+_FLAGS = ("zones", "no_transit", "pseudonodes")
 
 
 def number_nodes(rows: LinkRows, described: list[NodeRows]) -> tuple[Names, Ints, Ints]:
@@ -73,7 +75,7 @@ def _rank(values: Array) -> tuple[Array, Array]:
 def node_facts(names: Names, described: list[NodeRows], notes: list[str]) -> dict[str, Any]:
     """Line up the node tables with the network's nodes. A later table overrides an earlier one."""
     size = len(names)
-    facts: dict[str, Any] = {"zones": np.zeros(size, bool), "no_transit": np.zeros(size, bool), "coordinates": None}
+    facts: dict[str, Any] = {flag: np.zeros(size, bool) for flag in _FLAGS} | {"coordinates": None}
     columns: dict[str, Array] = {}
     for nodes in described:
         keys = as_keys(nodes.names)
@@ -81,7 +83,7 @@ def node_facts(names: Names, described: list[NodeRows], notes: list[str]) -> dic
         if np.bincount(at).max(initial=0) > 1:
             row = int(pd.Index(at).duplicated().argmax())
             raise nodes.table.error(row, f"Node {names[at[row]]!r} is listed twice. Keep one.")
-        for flag in ("zones", "no_transit"):
+        for flag in _FLAGS:
             if getattr(nodes, flag) is not None:
                 facts[flag][at] = getattr(nodes, flag)
         if nodes.coordinates is not None:
@@ -92,6 +94,7 @@ def node_facts(names: Names, described: list[NodeRows], notes: list[str]) -> dic
             columns[name][at] = values
     if facts["coordinates"] is not None and (unplaced := np.isnan(facts["coordinates"]).any(axis=1)).any():
         notes.append(f"No coordinates for {count(int(unplaced.sum()), 'node')}.")
+    facts["pseudonodes"] = where(facts["pseudonodes"])
     last = described[-1].table if described else Table({}, 0)
     uses = {name: use for nodes in described for name, use in nodes.table.uses.items()}
     return facts | {

@@ -20,6 +20,7 @@ class ReadOptions(BaseModel):
     decimal: Literal[".", ","] | None = Field(None, description="Decimal mark in tables.")
     input_format: str | None = Field(None, description="Reader to use for the network, whatever the file looks like.")
     sheet: str | None = Field(None, description="Sheet or layer that holds the links.")
+    database: Name | None = Field(None, description="Instance, level or area of a link-state dump, as in 'level 2'.")
     columns: dict[str, str] = Field({}, description="Which column plays which role, such as from=A_NODE.")
     ignore: Annotated[list[str], OneOrMore] = Field(
         [], description="A column that has no role, whatever it looks like."

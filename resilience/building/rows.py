@@ -30,6 +30,7 @@ class NodeRows:
     """What else the file calls each node. Users may name nodes by these too."""
     complete: bool = True
     """Whether it is an error for a link to end at a node that is not listed."""
+    pseudonodes: Bools | None = None
 
 
 @dataclass

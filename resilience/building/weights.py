@@ -90,7 +90,8 @@ def slot_weights(rows: LinkRows, weight: str, computed: Floats | None) -> tuple[
 
 def _bar_directions(table: Table, present: Bools, along: Floats, against: Floats, reverse: str) -> None:
     """Where a table has a value for each direction, one that is negative or empty means that there is no such way."""
-    exists = np.column_stack([along >= 0, (against >= 0) & ((against != NO_WAY_BACK) | (along > NO_WAY_BACK / 100))])
+    marked = (against == NO_WAY_BACK) & (along <= NO_WAY_BACK / 100) & ("metric" not in heading(reverse).words)
+    exists = np.column_stack([along >= 0, (against >= 0) & ~marked])
     if barred := int((present & ~exists).sum()):
         why = f"its value in {reverse!r} or the twin column is negative, empty or {NO_WAY_BACK:,.0f}"
         table.notes.append(f"Left out {count(barred, 'direction')}: {why}.")

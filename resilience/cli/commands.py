@@ -24,7 +24,9 @@ from resilience.validation import validated
 
 
 def _network_flags() -> list[click.Parameter]:
-    return [click.Argument(["file"], metavar="NETWORK"), *flags_for(NetworkSpec, skip=("file", "credit", "links"))]
+    about = "Table of further columns for links, matched by id, address or ends."
+    own = flags_for(NetworkSpec, skip=("file", "credit", "links"))
+    return [click.Argument(["file"], metavar="NETWORK"), *own, click.Option(["--links"], metavar="FILE", help=about)]
 
 
 def _demand_flags() -> list[click.Parameter]:
@@ -69,7 +71,7 @@ def analysis_command(analysis: Analysis[Any]) -> click.Command:
             results = run_steps([Step(analysis, options, analysis.name)], study, lambda own: output.check(Run(own)))
         return output.write(Run(results))
 
-    shared = ("at_most", "at_least", "strict", "backend", "prefer", "row_minima")
+    shared = ("closed", "at_most", "at_least", "strict", "backend", "prefer", "row_minima")
     own = sorted(flags_for(analysis.options, skip=("name",)), key=lambda flag: flag.name in shared)
     others = [*_network_flags(), *_demand_flags(), *_running_flags(), *_output_flags()]
     flags = own + [flag for flag in others if flag.name not in analysis.options.model_fields]

@@ -17,6 +17,7 @@ _SPELLINGS = {"directed": "--directed/--undirected", "columns": "--column", "spe
 _METAVARS = {"source": "NODE", "target": "NODE", "columns": "ROLE=NAME", "speeds": "CLASS=KMH"}
 _METAVARS |= {"area": "FILE", "facilities": "FILE|NODE", "where": "COLUMN=VALUE", "facilities_where": "COLUMN=VALUE"}
 _METAVARS |= {"ignore": "COLUMN", "in_service": "STATUS", "turns": "FILE|none", "within": "AMOUNT"}
+_METAVARS |= {"closed": "LINK|GROUP"}
 
 
 def flags_for(model: type[BaseModel], skip: Collection[str] = ()) -> list[click.Parameter]:

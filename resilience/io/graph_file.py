@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from resilience.arrays import Array
+from resilience.building.columns.mirrors import find_mirrored_rows
 from resilience.building.columns.roles import describe_links, labeled_nodes
 from resilience.building.options import ReadOptions
-from resilience.building.pairing import find_mirrored_rows
 from resilience.building.rows import LinkRows, NodeRows
 from resilience.errors import InputError
 from resilience.tables.names import as_keys, as_text

@@ -1,12 +1,14 @@
 """Reading a network, its nodes, its demand or a table from any file."""
 
+from copy import deepcopy
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from resilience.building.build import build_network
-from resilience.building.columns.layouts import TURNS, Layout
+from resilience.building.columns.layouts import LINK_COLUMNS, TURNS, Layout
 from resilience.building.demand_table import build_demand, demand_rows
+from resilience.building.joining import join_columns
 from resilience.building.options import ReadOptions
 from resilience.building.rows import LinkRows, NodeRows
 from resilience.building.turns import table_rules, with_rules
@@ -27,33 +29,50 @@ def read(
     two_way: bool | None = None,
     *,
     nodes: PathLike | None = None,
+    links: PathLike | None = None,
     strict: bool = False,
     **options: Any,
 ) -> Network:
-    """Read a network from any supported file. `nodes` is a table of nodes; `options` are those of `ReadOptions`.
+    """Read a network from any supported file. `options` are those of `ReadOptions`.
+
+    `nodes` is a table of nodes, and `links` one of further columns for links.
 
     What had to be assumed is in the network's `notes`, and goes to the `resilience` logger. With `strict`, a guess
     is an error.
     """
     given = options | {"weight": weight, "directed": directed, "two_way": two_way}
-    network = read_network(path, validated(ReadOptions, given), nodes)
+    network = read_network(path, validated(ReadOptions, given), nodes, links)
     refuse_guesses(network.notes if strict else ())
     return network
 
 
-def read_network(path: PathLike, options: ReadOptions, nodes: PathLike | None = None) -> Network:
+def read_network(
+    path: PathLike, options: ReadOptions, nodes: PathLike | None = None, links: PathLike | None = None
+) -> Network:
     source = Source(path, options.encoding)
     with located(source.path):
         reader = reader_for(source, "network", options.input_format)
         rows = reader.network(source, options)
-        return finish_network(rows, source, reader.name, options, nodes)
+        return finish_network(rows, source, reader.name, options, nodes, links)
 
 
 def finish_network(
-    rows: LinkRows, source: Source, format: str, options: ReadOptions, nodes: PathLike | None
+    rows: LinkRows,
+    source: Source,
+    format: str,
+    options: ReadOptions,
+    nodes: PathLike | None,
+    links: PathLike | None = None,
 ) -> Network:
-    """Add any table of nodes, build the network, and say what was read."""
+    """Add any tables of nodes and links, build the network, and say what was read."""
     more = [read_nodes(source.sibling(nodes), options)] if nodes else []
+    if links:
+        extra = read_table(source.sibling(links), LINK_COLUMNS, options.model_copy(update={"sheet": None}))
+        weight = options.weight if options.weight and rows.table.find_amount(options.weight) else None
+        plain: dict[str, Any] = {"weight": weight or (options.weight and "hops"), "in_service": [], "columns": {}}
+        draft = build_network(deepcopy(replace(rows, demand=None)), options.model_copy(update=plain))
+        join_columns(rows, draft, extra, options)
+        source.notes += about(Path(links).name, extra.notes)
     network = build_network(rows, options, *more, format=format, inputs=source.inputs)
     if isinstance(options.turns, Path):
         table = read_table(source.sibling(options.turns), TURNS, options.model_copy(update={"sheet": None}))

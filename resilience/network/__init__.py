@@ -13,6 +13,7 @@ from resilience.network.arcs import (
     opposite,
     row_of,
 )
+from resilience.network.bundles import Bundles
 from resilience.network.components import bridges, mainland, open_links
 from resilience.network.demand import Demand
 from resilience.network.geometry import Segments, crs_of, link_lines, link_segments
@@ -30,6 +31,7 @@ __all__ = [
     "FORWARD",
     "LINE_ID",
     "ROUNDING",
+    "Bundles",
     "Demand",
     "Failures",
     "Graph",

@@ -5,13 +5,12 @@ from typing import Any
 import numpy as np
 
 from resilience.arrays import Array, Bools
-from resilience.network.arcs import by_link
 from resilience.network.network import Network
 from resilience.network.structure import as_igraph
 
 
 def open_links(network: Network) -> Array:
-    return np.flatnonzero(by_link(np.isfinite(network.weights)).any(axis=1))
+    return np.flatnonzero(network.up)
 
 
 def _undirected(network: Network, links: Array) -> Any:

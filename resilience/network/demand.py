@@ -18,6 +18,9 @@ class _Zoned(Protocol):
     @property
     def zones(self) -> Bools: ...
 
+    @property
+    def ends(self) -> Ints: ...
+
 
 @dataclass(frozen=True, eq=False)
 class Demand:
@@ -40,7 +43,7 @@ class Demand:
     @classmethod
     def uniform(cls, network: _Zoned) -> "Demand":
         """1 for each ordered pair of zones, or of nodes if there are no zones."""
-        nodes = where(network.zones if network.zones.any() else ~network.zones)
+        nodes = where(network.zones) if network.zones.any() else network.ends
         ends = count(len(nodes), "zone" if network.zones.any() else "node")
         return cls(nodes, None, nodes, np.ones(len(nodes)), notes=(f"Demand is 1 for each ordered pair of {ends}.",))
 

@@ -91,7 +91,8 @@ class _Partial(Group):
 class Failures(NamedTuple):
     """Groups as kernels take them. Failure `i` has `links[first_link[i]:first_link[i + 1]]`, and nodes likewise.
 
-    Its links include those of its nodes. `tails` and `heads` are the ends of all the network's links.
+    Its links include those of its nodes, and of bundles that it takes down. `tails` and `heads` are the ends of all
+    the network's links.
     """
 
     first_link: Ints
@@ -107,13 +108,15 @@ class Failures(NamedTuple):
         links, nodes = [], []
         for group in groups:
             touching = (link_of(ends[first[node] : first[node + 1]]) for node in group.nodes)
-            links.append(np.unique(np.concatenate([group.links, *touching])))
+            links.append(network.taken_down(np.unique(np.concatenate([group.links, *touching]))))
             nodes.append(group.nodes)
         return cls(*_end_to_end(links), *_end_to_end(nodes), network.tails.copy(), network.heads.copy())
 
     @classmethod
     def of_links(cls, network: Network, links: Array) -> "Failures":
         """Each row of `links` is one failure."""
+        if network.bundles and network.bundles.least.max() > 1:
+            return cls.of(network, map(Group.of, links))
         first = np.arange(len(links) + 1, dtype=np.int32) * np.int32(links.shape[1])
         ends = network.tails.copy(), network.heads.copy()
         return cls(first, links.astype(np.int32).ravel(), np.zeros_like(first), ints(0), *ends)

@@ -7,10 +7,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from resilience.arrays import NONE, Array, Bools, Floats, Index, Ints, frozen, where
+from resilience.arrays import NONE, Array, Bools, Floats, Index, Ints, frozen, ints, where
 from resilience.errors import InputError
 from resilience.moved import MovedMethod
-from resilience.network.arcs import BACKWARD, FORWARD, by_arc, forward_arc, is_backward, link_of, opposite, row_of
+from resilience.network.arcs import (
+    BACKWARD,
+    FORWARD,
+    arc_of,
+    by_arc,
+    forward_arc,
+    is_backward,
+    link_of,
+    opposite,
+    row_of,
+)
+from resilience.network.bundles import Bundles
 from resilience.network.demand import Demand
 from resilience.network.graph import Graph, build_graph
 from resilience.network.graph_class import GraphClass
@@ -66,6 +77,9 @@ class Network:
     turns: Turns | None = None
     places_crs: str | None = None
     """The coordinate system of places that are not in degrees, if it is not the network's own."""
+    pseudonodes: Ints = field(default_factory=lambda: ints(0))
+    """The nodes that stand for a LAN. They are no source or destination."""
+    bundles: Bundles | None = None
 
     def __post_init__(self) -> None:
         for array in (self.tails, self.heads, self.weights, self.arc_slots, self.zones, self.no_transit):
@@ -225,12 +239,60 @@ class Network:
         return replace(self, weights=values.astype(np.float64))
 
     def without(self, links: Iterable[Index | str] = (), nodes: Iterable[Index | str] = ()) -> "Network":
-        """A copy with these links, and all links of these nodes, closed. Text is an id or name; a number a position."""
+        """A copy with these links, and all links of these nodes, closed. Text is an id or name; a number a position.
+
+        A bundle that is left with too few links closes whole.
+        """
         failed = np.zeros(self.node_count, dtype=bool)
         failed[self.nodes.positions(nodes)] = True
         closed = failed[self.tails] | failed[self.heads]
         closed[self.links.positions(links)] = True
+        if self.bundles:
+            closed = ~self.bundles.still_up(self.up & ~closed)
         return self.with_weights(np.where(by_arc(closed), np.inf, self.weights))
+
+    @cached_property
+    def up(self) -> Bools:
+        """By link: whether it has an open arc."""
+        return frozen(np.isfinite(self.weights[FORWARD]) | np.isfinite(self.weights[BACKWARD]))
+
+    @cached_property
+    def fragile(self) -> Bools:
+        """By link: whether its loss alone takes other links of its bundle down."""
+        fragile = np.zeros(self.link_count, dtype=bool)
+        if own := self.bundles:
+            fragile[own.members] = (own.spare(self.up) == 0) & (own.least[own.numbers] > 1) & self.up[own.members]
+        return frozen(fragile)
+
+    def taken_down(self, links: Array) -> Array:
+        """These links, and the rest of each bundle that their loss leaves with too few."""
+        if not self.bundles or self.bundles.least.max() < 2:
+            return links
+        up = self.up.copy()
+        up[links] = False
+        return np.union1d(links, np.flatnonzero(up & ~self.bundles.still_up(up)))
+
+    @cached_property
+    def leads(self) -> Ints:
+        """By link: the one that stands for its bundle, or itself."""
+        return self.bundles.leads(self.up) if self.bundles else np.arange(self.link_count, dtype=np.int32)
+
+    def lead_arcs(self, arcs: Array) -> Array:
+        """For each arc, the one that runs the same way on its link's lead."""
+        leads = self.leads[link_of(arcs)]
+        return arc_of(leads, is_backward(arcs) ^ (self.tails[leads] != self.tails[link_of(arcs)]))
+
+    def merged(self, links: Bools | bool = True) -> "Network":
+        """A copy in which the bundles of these links are one link each, as their other members are closed."""
+        if not self.bundles:
+            return self
+        others = (self.leads != np.arange(self.link_count)) & links
+        return replace(self, weights=np.where(by_arc(others), np.inf, self.weights), bundles=None)
+
+    @property
+    def ends(self) -> Ints:
+        """The nodes at which traffic can start and end: all but pseudonodes."""
+        return np.delete(np.arange(self.node_count, dtype=np.int32), self.pseudonodes)
 
     def link_rows(self, links: Array) -> Ints:
         """The first row of `attributes` that describes each link."""

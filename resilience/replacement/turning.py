@@ -1,8 +1,8 @@
-"""Replacement paths under turn rules.
+"""Replacement paths under turn rules, and over bundles that have no link to spare.
 
-The reductions run on the expanded graph, where one arc or node fails at a time. A link or junction can stand for
-several of those, so that gives a lower bound. It is the answer if its route keeps clear of the whole failure; any other
-row gets a search of its own.
+The reductions run on the expanded graph, where one arc or node fails at a time. A failure can take several of
+those, so that gives a lower bound. It is the answer if its route keeps clear of the whole failure; any other row gets a
+search of its own.
 """
 
 import numpy as np
@@ -45,7 +45,9 @@ class TurningPaths(ReplacementPaths):
         self.distances = self._inner.distances[: max(0, len(self.arcs) - (fail == "nodes"))].copy()
         self._searched: dict[int, Ints] = {}
         (tails, heads), ruled = network.arc_ends(self.arcs), network.ruled_nodes
-        doubtful = ruled[heads] if fail == "nodes" else ruled[tails] | ruled[heads]
+        doubtful = (
+            ruled[heads] if fail == "nodes" else ruled[tails] | ruled[heads] | network.fragile[link_of(self.arcs)]
+        )
         for row in np.flatnonzero(doubtful[: len(self.distances)] & (self.distances < np.inf)).tolist():
             self._check(row, searcher.backend, ends)
 
@@ -53,7 +55,8 @@ class TurningPaths(ReplacementPaths):
         network, route = self.network, self.route_arcs(row)
         assert route is not None
         link, node = link_of(self.arcs[row]), network.arc_ends(self.arcs[row : row + 1])[1][0]
-        if np.isin(node, network.arc_ends(route)) if self.fail == "nodes" else link in link_of(route):
+        down = network.taken_down(np.array([link]))
+        if np.isin(node, network.arc_ends(route)) if self.fail == "nodes" else np.isin(link_of(route), down).any():
             failed = network.without(nodes=[node]) if self.fail == "nodes" else network.without([link])
             tree = Searcher(failed, backend).tree_from(ends[0])
             self.distances[row] = max(tree.distances[ends[1]], self.distances[row])
@@ -88,4 +91,5 @@ def paths_between(
     path: Path | None = None,
 ) -> ReplacementPaths:
     """From the trees out of the source and into the target, with turn rules or without."""
-    return (TurningPaths if searcher.network.turns else ReducedPaths)(searcher, strategy, ends, trees, fail, path)
+    several = searcher.network.turns or searcher.network.fragile.any()
+    return (TurningPaths if several else ReducedPaths)(searcher, strategy, ends, trees, fail, path)

@@ -97,10 +97,11 @@ def _step(scenario: Scenario, position: int, overrides: dict[str, Any], document
 
 def open_study(spec: NetworkSpec, demand: DemandSpec, runner: Runner, document: Document | None = None) -> Study:
     if spec.file:
-        network = read_network(spec.file, spec, spec.nodes)
+        network = read_network(spec.file, spec, spec.nodes, spec.links if isinstance(spec.links, Path) else None)
     else:
         assert document is not None
-        rows = link_rows(inline_table(spec.links or [], LINKS, document, "network", "links"), spec)
+        assert isinstance(spec.links, list)
+        rows = link_rows(inline_table(spec.links, LINKS, document, "network", "links"), spec)
         network = finish_network(rows, document.source, "inline", spec, spec.nodes)
     if (
         spec.unit

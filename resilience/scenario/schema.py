@@ -23,15 +23,17 @@ def _rows_alone(key: str) -> Callable[[object], object]:
 
 class NetworkSpec(Model, ReadOptions):
     file: File | None = None
-    links: list[Any] | None = Field(None, description="Instead of a file: rows such as [a, b, 3], or keys with values.")
+    links: list[Any] | File | None = Field(
+        None, description="Table of further columns for the file's links. Or instead of a file: rows such as [a, b, 3]."
+    )
     nodes: File | None = Field(None, description="Table of nodes, with coordinates, zones and other attributes.")
     unit: str | None = Field(None, description="Unit of the weight, as findings should name it.")
     credit: str | None = Field(None, description="Who made the data, and under which terms.")
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
-        if (self.file is None) == (self.links is None):
-            raise ValueError("Give either 'file' or 'links'.")
+        if (self.file is None) != isinstance(self.links, list):
+            raise ValueError("Give either 'file', or rows as 'links'.")
         return self
 
 

@@ -57,7 +57,7 @@ class Candidates:
     def links_of(self, position: int) -> Ints:
         """The links that a failure closes."""
         if self.kind == "links":
-            return np.array([position], dtype=np.int32)
+            return self.network.taken_down(np.array([position])).astype(np.int32)
         group = Group.of(nodes=[position]) if self.kind == "nodes" else [*self.groups.values()][position]
         return Failures.of(self.network, [group]).links
 

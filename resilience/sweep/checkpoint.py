@@ -80,6 +80,7 @@ def _pieces(item: Any) -> Iterator[Any]:
         return
     if isinstance(item, Network):
         parts = [item.tails, item.heads, item.weights, item.no_transit, item.turns and item.turns.rules]
+        parts += [item.pseudonodes, item.bundles]
     elif isinstance(item, Plugin):
         parts = [item.name]
     elif is_dataclass(item):

@@ -49,12 +49,11 @@ class ImpactSweep(Sweep):
         self.size, self.step = len(self.chosen), searches_per_chunk(self.searcher.network)
         network = self.searcher.network
         self.groups = self.failing if isinstance(self.failing, Failures) else None
-        if network.turns and not isinstance(self.failing, Failures):
-            # Near a turn rule one failure takes several arcs of the graph, and so is a group.
+        if (network.turns or network.fragile.any()) and not isinstance(self.failing, Failures):
+            # Near a turn rule, or in a bundle with no link to spare, one failure takes several arcs: it is a group.
             ruled = network.ruled_nodes
-            self.ruled = where(
-                self.failing & (ruled if self.fail_nodes else ruled[network.tails] | ruled[network.heads])
-            )
+            several = ruled if self.fail_nodes else ruled[network.tails] | ruled[network.heads] | network.fragile
+            self.ruled = where(self.failing & several)
             self.groups = (
                 Failures.of_nodes(network, self.ruled)
                 if self.fail_nodes

@@ -6,7 +6,7 @@ from resilience.tables.decoding import decode
 from resilience.tables.delimited import Row, split_rows, table_of_rows, table_of_text
 from resilience.tables.fields import AsGiven, File, Name, OneOrMore, given_in, with_unit
 from resilience.tables.headings import heading
-from resilience.tables.names import Names, as_keys, as_text
+from resilience.tables.names import Names, as_keys, as_text, distinct
 from resilience.tables.numbers import is_number, parse_number
 from resilience.tables.table import Table
 from resilience.tables.units import (
@@ -45,6 +45,7 @@ __all__ = [
     "as_text",
     "cell_values",
     "decode",
+    "distinct",
     "given_in",
     "heading",
     "is_number",

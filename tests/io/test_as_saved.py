@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import resilience
 from resilience import InputError
-from tests.naive import SAMPLES, arcs
+from tests.naive import SAMPLES, arcs, mutated
 
 CLEAN = "from,to,time\nKöln,NA,1200.5\nNA,007,3\n007,São Paulo,2\nSão Paulo,null,4\n"
 SAVED = {
@@ -67,19 +67,6 @@ def test_an_ambiguous_or_broken_table_names_the_cause(content, message, write):
 def test_bad_demand_names_the_cause(rows, message, write):
     with pytest.raises(InputError, match=message):
         resilience.read_demand(write("d.csv", "from,to,demand\n" + rows), resilience.read(write("l.csv", CLEAN)))
-
-
-JUNK = [b"", b"\n", b" ", b"-1", b"nan", b"inf", b"1e999", b"9" * 30, b'"', b",", b";", b"(", b")", b"[", b"]", b"{}"]
-JUNK += [b"<", b">", b"&", b"#", b"\0", b"\xff", b"0", b"0.5", b"null", b"true", b"[]", b'""', b":", b"\t", b"\\"]
-
-
-def mutated(content, random):
-    tokens = re.findall(rb'"[\w.]*"|[\w.\x80-\xff]+|\s+|.', content)
-    for _ in range(random.randint(1, 3)):
-        at, other = random.randrange(len(tokens)), random.randrange(len(tokens))
-        choices = [[random.choice(JUNK)], [tokens[other]], [tokens[at], random.choice(JUNK)], tokens[other : other + 9]]
-        tokens[at : at + random.choice([1, 1, 1, 1, 6, 999])] = random.choice(choices)
-    return b"".join(tokens)
 
 
 def open_sample(folder, name):

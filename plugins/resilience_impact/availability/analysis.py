@@ -1,4 +1,4 @@
-"""The chance that each pair is connected, when links and groups fail independently."""
+"""The chance that each pair is connected, when links, nodes and groups fail independently."""
 
 from typing import ClassVar
 
@@ -14,9 +14,15 @@ from resilience.network import Failures, Group, Network
 from resilience.plugin import Analysis
 from resilience.sweep import Cost
 from resilience.words import count, number
-from resilience_impact.availability.chances import Z_95, Chances, share_interval
+from resilience_impact.availability.chances import Z_95, Chances, lowest_share, share_interval
 from resilience_impact.availability.connectivity import Pairs, StateSweep
-from resilience_impact.availability.rates import HOURS_A_YEAR, FailureRates, group_unavailability, link_unavailability
+from resilience_impact.availability.rates import (
+    HOURS_A_YEAR,
+    FailureRates,
+    group_unavailability,
+    link_unavailability,
+    node_unavailability,
+)
 
 MOST_PAIRS = 20_000_000
 MINUTES_A_YEAR = 60 * HOURS_A_YEAR
@@ -35,7 +41,8 @@ class Availability(Analysis[AvailabilityOptions]):
     honors_turns = True
     summary: ClassVar = {
         "availability": "The lowest availability of a pair that has a route with nothing failed.",
-        "low": "The lowest end of such a pair's 95% interval.",
+        "low": "The low end of its 95% interval.",
+        "high": "The high end.",
         "minutes_down": "The most minutes a year that such a pair is cut off.",
         "demand": "The demand of those pairs.",
         "unroutable": "The demand with no route to begin with.",
@@ -53,6 +60,7 @@ class Availability(Analysis[AvailabilityOptions]):
 
     def check(self, study: Study, options: AvailabilityOptions) -> None:
         link_unavailability(study, options)
+        node_unavailability(study, options)
         group_unavailability(study, options)
         if study.demand.pair_count > MOST_PAIRS:
             raise InputError(f"A row for each pair allows {MOST_PAIRS:,} pairs. List those that matter with --demand.")
@@ -75,8 +83,14 @@ class Availability(Analysis[AvailabilityOptions]):
         order = np.lexsort((-volumes, -down, ~routed))
         least, most = (
             np.where(routed[order], np.minimum(exact[order] + several * share, 1), 1)
-            for share in share_interval(drawn.pop("down")[order], samples)
+            for share in share_interval(drawn["down"][order], samples)
         )
+        if routed.any():
+            # The worst of many estimates is likely too high, and the pair that is really worst may be another.
+            top, rivals = order[0], int(routed.sum())
+            least[0] = min(exact[top] + several * lowest_share(int(drawn["down"][top]), samples, 0.025 / rivals), 1)
+            most[0] = most[routed[order]].max()
+        del drawn["down"]
         ends = {"from": network.nodes.take(sources[order]), "to": network.nodes.take(targets[order])}
         columns = {"demand": volumes[order], "availability": 1 - down[order], "low": 1 - most, "high": 1 - least}
         table = pd.DataFrame(ends | columns | {"minutes_down": down[order] * MINUTES_A_YEAR}, copy=False)
@@ -88,9 +102,7 @@ class Availability(Analysis[AvailabilityOptions]):
         findings = []
         if routed.any():
             worst = table.iloc[0]
-            summary |= {key: worst[key] for key in ("availability", "minutes_down")} | {
-                "low": 1 - most[routed[order]].max()
-            }
+            summary |= {key: worst[key] for key in ("availability", "minutes_down", "low", "high")}
             span = " to ".join(number(end[0] * MINUTES_A_YEAR) for end in (least, most))
             findings = [
                 f"The least available pair is {worst['from']} to {worst['to']}: {_percent(worst['availability'])}, or "
@@ -119,8 +131,9 @@ def _nodes(network: Network, sources: Ints, targets: Ints, down: Floats) -> pd.D
 
 
 def _elements(study: Study, options: AvailabilityOptions) -> tuple[Network, Failures, Chances]:
-    """The network without what is always down, and the links and groups that are down some of the time."""
-    links, groups = link_unavailability(study, options), group_unavailability(study, options).values()
+    """The network without what is always down, and the links, nodes and groups that are down some of the time."""
+    links, groups = link_unavailability(study, options), [*group_unavailability(study, options).values()]
+    groups += [(Group.of(nodes=[node]), down) for node, down in enumerate(node_unavailability(study, options)) if down]
     gone = Group.union([Group.of(np.flatnonzero(links == 1)), *(group for group, down in groups if down == 1)])
     network, risky = study.network.without(*gone), [(group, down) for group, down in groups if 0 < down < 1]
     single, shared = np.flatnonzero((links > 0) & (links < 1)), Failures.of(network, [group for group, _ in risky])

@@ -1,5 +1,7 @@
 """Independent failures: the exact chances of none and of each alone, and samples of two or more."""
 
+import math
+
 import numpy as np
 
 from resilience.arrays import Array, Floats, Ints
@@ -53,3 +55,22 @@ def share_interval(hits: Floats, samples: int) -> tuple[Floats, Floats]:
 
     low, high = bound(np.maximum(hits - 0.5, 0), -1), bound(np.minimum(hits + 0.5, samples), 1)
     return np.where(hits == 0, 0.0, low), np.where(hits == samples, 1.0, high)
+
+
+def lowest_share(hits: int, samples: int, risk: float) -> float:
+    """Clopper and Pearson's bound: the share at which so many hits or more have the chance `risk`.
+
+    >>> round(lowest_share(5, 20, 0.025), 4)
+    0.0866
+    """
+    if not hits:
+        return 0.0
+    counts = np.arange(hits, min(samples, hits + 50 + 10 * int(hits**0.5)) + 1)
+    first = math.lgamma(samples + 1) - math.lgamma(hits + 1) - math.lgamma(samples - hits + 1)
+    ways = first + np.append(0, np.cumsum(np.log((samples - counts[:-1]) / counts[1:])))
+    low, high = 0.0, hits / samples
+    for _ in range(45):
+        share = (low + high) / 2
+        chance = np.exp(ways + counts * math.log(share) + (samples - counts) * math.log1p(-share)).sum()
+        low, high = (share, high) if chance < risk else (low, share)
+    return low

@@ -11,7 +11,7 @@ import numpy as np
 
 from resilience.arrays import Bools, Floats, Index, Ints, ints
 from resilience.jit import helper, kernel
-from resilience.network import Failures, Graph, Network, group_by, link_of, mainland
+from resilience.network import Bundles, Failures, Graph, Network, group_by, link_of, mainland
 from resilience.sweep import Part, Sweep
 from resilience_impact.availability.chances import Chances
 
@@ -35,6 +35,8 @@ class _Scratch(NamedTuple):
     to_hub: Ints
     seen: Ints
     queue: Ints
+    bundles: Bundles
+    """With only the links that are up, of those that need several."""
 
 
 def _side(graph: Graph, own: Ints, other: Ints) -> _Side:
@@ -44,7 +46,9 @@ def _side(graph: Graph, own: Ints, other: Ints) -> _Side:
 class Pairs:
     def __init__(self, network: Network, sources: Ints, targets: Ints) -> None:
         graph, starts = network.graph, network.starts[sources]
-        self.links = network.link_count
+        self.links, own = network.link_count, network.bundles or Bundles(ints(1, 0), ints(0), ints(0))
+        kept = network.up[own.members] & (own.least[own.numbers] > 1)
+        self.bundles = Bundles(np.append(0, np.cumsum(kept))[own.first].astype(np.int32), own.members[kept], own.least)
         self.sides = _side(graph, starts, targets), _side(network.reverse_graph, targets, starts)
         self.hub = int((np.diff(graph.first_out)[: network.node_count] * mainland(network)[0]).argmax())
 
@@ -53,7 +57,7 @@ class Pairs:
     ) -> tuple[Floats, Floats]:
         """By pair, the summed `weights` of the states that cut it off; and by state, the volume cut off."""
         size = self.sides[0].graph.node_count
-        work = _Scratch(np.zeros(self.links + 1, bool), ints(size), ints(size), ints(size), ints(size))
+        work = _Scratch(np.zeros(self.links + 1, bool), ints(size), ints(size), ints(size), ints(size), self.bundles)
         down, lost = np.zeros(len(volumes)), np.zeros(len(weights))
         _count_cuts(*self.sides, self.hub, elements, states, weights, work, (volumes, down, lost))
         return down, lost
@@ -100,6 +104,7 @@ def _count_cuts(
     (first, members), (volumes, down, lost) = states, tally
     for state in range(len(weights)):
         _set_closed(elements, members[first[state] : first[state + 1]], work.closed, True)
+        _close_bundles(work.bundles, work.closed)
         _reach(ahead.graph, work, hub, work.from_hub, state)
         _reach(behind.graph, work, hub, work.to_hub, state)
         for backward in (False, True):
@@ -116,6 +121,18 @@ def _count_cuts(
                 for node in work.queue[:reached]:
                     work.seen[node] = -1
         _set_closed(elements, members[first[state] : first[state + 1]], work.closed, False)
+        for link in work.bundles.members:
+            work.closed[link] = False
+
+
+@helper
+def _close_bundles(bundles: Bundles, closed: Bools) -> None:
+    for bundle in range(len(bundles.least)):
+        members, up = bundles.members[bundles.first[bundle] : bundles.first[bundle + 1]], 0
+        for link in members:
+            up += 0 if closed[link] else 1
+        for link in members:
+            closed[link] |= up < bundles.least[bundle]
 
 
 @helper

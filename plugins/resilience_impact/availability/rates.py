@@ -1,4 +1,4 @@
-"""The share of the time that each link and group is down, from whichever figures the user has."""
+"""The share of the time that each link, node and group is down, from whichever figures the user has."""
 
 from typing import Annotated, Self
 
@@ -25,6 +25,9 @@ class FailureRates(GroupingOptions):
     cuts_per_km: Amount | None = Field(None, description="Instead: cuts per km and year.")
     mttr: Amount | None = Field(None, description="With either of those: mean hours to repair.")
     length: str | None = Field(None, description="Column with each link's km; by default 'km', else great circles.")
+    node_unavailability: Amount | None = Field(
+        None, description="Share of the time that a router is down: a column of the nodes, or a number."
+    )
     group_unavailability: dict[str, Annotated[float, Field(ge=0, le=1), given_in(WHOLE)]] = Field(
         {}, description="Share of the time that a group is down; the name * stands for all others."
     )
@@ -44,6 +47,9 @@ def link_unavailability(study: Study, rates: FailureRates) -> Floats:
         direct, mtbf = find("unavailability") if rates.mttr is None else None, find("mtbf")
     if direct is not None:
         return _by_link(study, direct, "an unavailability", WHOLE, 1)
+    if mttr is mtbf is rates.cuts_per_km is None and node_unavailability(study, rates).any():
+        study.note(Guess("Links never fail, as only nodes have rates. --unavailability gives theirs, which may be 0."))
+        return np.zeros(study.network.link_count)
     if mttr is None or (mtbf is None and rates.cuts_per_km is None):
         raise InputError("Say how often links are down: --unavailability, or --mttr with --mtbf or --cuts-per-km.")
     repair = _by_link(study, mttr, "hours", HOUR, 1e12)
@@ -54,6 +60,43 @@ def link_unavailability(study: Study, rates: FailureRates) -> Floats:
         return odds / (1 + odds)
     assert mtbf is not None
     return np.divide(repair, _by_link(study, mtbf, "hours", HOUR) + repair, out=np.zeros_like(repair), where=repair > 0)
+
+
+def node_unavailability(study: Study, rates: FailureRates) -> Floats:
+    """From the option, or from the nodes' columns. A node with no figure never fails."""
+    network, table, given = study.network, study.network.node_attributes, rates.node_unavailability
+
+    def column(name: str, unit: Unit, most: float) -> Floats:
+        values, own = table.quantities(name, False, [unit.kind])
+        values = own.convert(values, unit) if own else values
+        if len(bad := np.flatnonzero((values < 0) | (values > most))):
+            raise InputError(
+                f"{name} of node {network.nodes[bad[0]]!r} is out of range. Give 0 to {most:g}.", table.file
+            )
+        return np.asarray(values)
+
+    mtbf, mttr = map(table.find_amount, ("mtbf", "mttr"))
+    if isinstance(given, float):
+        if not 0 <= (share := study.converted(given, "", "an unavailability")) <= 1:
+            raise InputError(f"{share:g} is out of range. Give an unavailability from 0 to 1.")
+        return np.where(np.isin(np.arange(network.node_count), network.ends), share, 0.0)
+    down = np.full(network.node_count, np.nan)
+    if direct := table.require(str(given)) if given else table.find_amount("unavailability"):
+        down = column(direct, WHOLE, 1)
+    if mtbf and mttr and not given:
+        working, repair = column(mtbf, HOUR, np.inf), column(mttr, HOUR, 1e12)
+        if len(half := np.flatnonzero(np.isnan(down) & (np.isnan(working) != np.isnan(repair)))):
+            raise InputError(
+                f"Node {network.nodes[half[0]]!r} has only one of {mtbf} and {mttr}. Give both.", table.file
+            )
+        down = np.where(np.isnan(down), repair / np.maximum(working + repair, 1e-300), down)
+    elif (mtbf or mttr) and not direct:
+        raise InputError(f"The nodes have {mtbf or mttr} alone. Give both 'mtbf' and 'mttr'.", table.file)
+    if (direct or mtbf) and len(safe := network.ends[np.isnan(down[network.ends])]):
+        study.note(
+            f"Nodes with no figure never fail: {listing(network.nodes.take(safe[:5]).tolist(), total=len(safe))}."
+        )
+    return np.where(np.isnan(down), 0.0, down)
 
 
 def _by_link(study: Study, amount: float | str, what: str, unit: Unit | None, most: float = np.inf) -> Floats:

@@ -61,6 +61,7 @@ class Cut:
             zones=np.append(network.zones, nowhere),
             no_transit=np.append(network.no_transit, nowhere),
             turns=network.turns and _turns(network.turns, owners),
+            bundles=None,
         )
         return cls(cut, Pieces(owners, low, high))
 

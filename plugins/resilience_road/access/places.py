@@ -163,4 +163,4 @@ def find_population(study: Study, given: Path | str | None, snap_to: str) -> Sit
 
 def every_node(network: Network) -> Sites:
     sites = Sites.at_nodes(np.arange(network.node_count, dtype=np.int32), np.full(network.node_count, "", dtype=object))
-    return replace(sites, people=np.ones(network.node_count))
+    return replace(sites, people=np.isin(np.arange(network.node_count), network.ends).astype(np.float64))

@@ -82,8 +82,8 @@ class Trips:
             demand = Demand.of(np.full(self.root, self.root), np.arange(self.root), at_node[: self.root])
             sweep = ImpactSweep(searcher, demand, Failures.of(network, groups) if groups else wanted, kind == "nodes")
             return self.study.runner.run(sweep)["totals"]
-        if not network.graph_class.non_negative:
-            raise InputError("Places along links need weights of 0 or more. Pass --snap node.")
+        if not network.graph_class.non_negative or self.study.network.bundles:
+            raise InputError("Places along links need weights of 0 or more, and no bundles. Pass --snap node.")
         failures = (
             Failures.of_nodes(network, range(len(candidates.wanted)))
             if kind == "nodes"

@@ -19,8 +19,8 @@ from resilience.plugin import Analysis
 from resilience.sweep import Candidates, Cost, Part
 from resilience.tables import any_unit
 from resilience.words import count, listing, number, volume
-from resilience_telecom.load.sweep import SAME_LOAD, LoadSweep, link_pairs
-from resilience_telecom.routing import RoutingSweep, refuse_free_links
+from resilience_telecom.load.sweep import SAME_LOAD, link_pairs, load_sweep
+from resilience_telecom.routing import refuse_free_links
 
 
 class LoadOptions(GroupingOptions, SearchOptions):
@@ -70,12 +70,9 @@ class Load(Analysis[LoadOptions]):
             _capacities(study, options),
             study.candidates(options.fail, options),
         )
-        routing = RoutingSweep(study.searcher(options), study.demand.reversed())
-        routed = study.runner.run(routing)
-        sweep = LoadSweep(candidates, routing.forwarding(routed), routed["loads"], capacities[network.graph.label])
-        rows = _LoadRows(candidates, capacities, routed["loads"], study.runner.run(sweep))
-        result = rows.result()
-        result.summary["unroutable"] = unroutable = routed["unroutable"].sum()
+        sweep, unroutable = load_sweep(study, options, candidates, capacities)
+        result = _LoadRows(candidates, capacities, sweep.loads, study.runner.run(sweep)).result()
+        result.summary["unroutable"] = unroutable
         result.summary["demand"] = study.demand.total - unroutable
         if unroutable:
             result.findings.append(f"A demand of {number(unroutable)} has no route to begin with, and is left out.")

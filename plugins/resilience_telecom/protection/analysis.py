@@ -6,14 +6,16 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from resilience.analysis import Chart, Figure, Result, SearchOptions, Study, Trace, View
+from resilience.analysis import Chart, Figure, GroupingOptions, Result, SearchOptions, Study, Trace, View
 from resilience.arrays import NONE, Array, Floats
 from resilience.errors import InputError
 from resilience.network import Network, link_of
 from resilience.plugin import Analysis
 from resilience.sweep import Cost, Part, route_columns
+from resilience.tables import as_text
 from resilience.words import count
-from resilience_telecom.protection.sweep import RepairSweep, TreeSweep
+from resilience_telecom.adjacencies import Adjacencies
+from resilience_telecom.protection.sweep import RepairSweep, TreeSweep, costed_out
 from resilience_telecom.routing import refuse_free_links
 
 ROUTES_UP_TO, MOST_ROUTERS = 500, 10_000
@@ -22,9 +24,10 @@ STATUSES = ["no route survives", "no repair found", "TI-LFA", "remote LFA", "LFA
 STATUSES += ["next hop is the destination", "no route to begin with"]
 
 
-class ProtectionOptions(SearchOptions):
-    fail: Literal["links", "nodes"] = Field(
-        "links", description="Whether the link to a next hop fails, or that router."
+class ProtectionOptions(GroupingOptions, SearchOptions):
+    fail: Literal["links", "nodes", "groups"] = Field(
+        "links",
+        description="What fails: the link to a next hop, that router, or all that shares a group with the link.",
     )
     max_segments: int | None = Field(None, ge=0, description="The longest repair list that routers can push.")
     routes: bool | None = Field(
@@ -57,21 +60,30 @@ class Protection(Analysis[ProtectionOptions]):
             raise InputError(f"A row for each pair allows {MOST_ROUTERS:,} routers. Analyze one area at a time.")
         refuse_free_links(study.network)
         study.searcher(options)
+        study.candidates(options.fail, options)
+        if len(study.network.ends) < 2:
+            raise InputError("There is no pair of routers. Check the column 'pseudonode'.")
         size, arcs = study.network.node_count, len(study.network.arcs)
         cost = Cost(size**2 * (700 if options.routes else 190), size * arcs)
         study.afford(cost, "Analyze one area at a time.", sweeps_demand=False)
 
     def run(self, study: Study, options: ProtectionOptions) -> Result:
-        network, size = study.network, study.network.node_count
+        network, ends = study.network, study.network.ends
+        size, adjacencies = len(ends), Adjacencies.of(network)
         routes = size <= ROUTES_UP_TO if options.routes is None else options.routes
         if options.routes is None and not routes:
             study.note(f"With over {ROUTES_UP_TO} routers, routes and repair lists are left out; --routes adds them.")
-        trees = study.runner.run(TreeSweep(study.searcher(options)))
+        if drained := int(costed_out(network).sum()):
+            study.note(f"No alternate leaves by the {count(drained, 'link')} with a maximum metric.")
+        trees = study.runner.run(TreeSweep(study.searcher(options, adjacencies.network)))
+        if size < network.node_count:
+            trees["distances"] = study.runner.run(TreeSweep(study.searcher(options)))["distances"]
+        groups = list(study.candidates(options.fail, options).groups.values())
         most = np.inf if options.max_segments is None else options.max_segments
         found = study.runner.run(
-            RepairSweep(network, trees["distances"], trees.pop("trees"), options.fail == "nodes", most, routes)
+            RepairSweep(network, trees["distances"], trees.pop("trees"), options.fail == "nodes", most, routes, groups)
         )
-        before = trees.pop("distances")[~np.eye(size, dtype=bool)]
+        before = trees.pop("distances")[np.ix_(ends, ends)][~np.eye(size, dtype=bool)]
         survives = found["after"] < np.inf
         cases = [found["hop"] == NONE, ~found["applies"], found["lfa"], found["remote_lfa"], found["ti_lfa"], survives]
         status = np.select(cases, np.arange(6, 0, -1, dtype=np.int8), np.int8(0))
@@ -82,7 +94,7 @@ class Protection(Analysis[ProtectionOptions]):
             summary |= {f"{name}_coverage": found[name].sum() / found["applies"].sum() for name in METHODS}
         summary["max_segments"] = int(found["segments"].max(initial=0))
         findings = _findings(found, summary, routers, options.fail)
-        table = _table(network, found, before, status)
+        table = _table(adjacencies, found, before, status)
         summary["max_stretch"] = table["stretch"].max() if survives.any() else None
         headline = np.argsort(status, kind="stable")[:12].tolist()
 
@@ -102,16 +114,18 @@ class Protection(Analysis[ProtectionOptions]):
         return Result(tables, summary, findings, headline_rows=headline, views=views, chart=chart)
 
 
-def _table(network: Network, found: Part, before: Floats, status: Array) -> pd.DataFrame:
+def _table(adjacencies: Adjacencies, found: Part, before: Floats, status: Array) -> pd.DataFrame:
     """Arrays are taken out of `found` as they are used, since a large network has millions of rows."""
-    size, names = network.node_count, np.array([*network.node_names, None], dtype=object)
-    neighbors = np.append(names[network.arc_ends(np.arange(len(network.weights)))[1]], np.array([None]))
+    network, arcs = adjacencies.physical, np.arange(len(adjacencies.first))
+    names = np.array([*network.node_names, None], dtype=object)
+    neighbors = np.append(names[adjacencies.network.arc_ends(arcs)[1]], np.array([None]))
+    links = network.links.take(link_of(np.append(adjacencies.first, NONE)))
     survives = found["after"] < np.inf
-    columns = {"from": np.repeat(names[:-1], size - 1), "to": names[found.pop("destination")]}
+    columns = {"from": np.repeat(names[network.ends], len(network.ends) - 1), "to": names[found.pop("destination")]}
     columns |= {name: found[name] for name in METHODS} | {"status": np.array(STATUSES, dtype=object)[status]}
     columns |= {
         "next_hop": neighbors[found["hop"]],
-        "link": np.array([*network.link_ids, None])[link_of(found.pop("hop"))],
+        "link": links[found.pop("hop")],
     }
     columns |= {"alternate": neighbors[found.pop("alternate")]}
     columns |= {name: found.pop(name) for name in ("downstream", "node_protecting")}
@@ -119,14 +133,14 @@ def _table(network: Network, found: Part, before: Floats, status: Array) -> pd.D
     columns |= {"after": found["after"], "stretch": np.where(survives, found["after"], np.nan) / before}
     columns["segments"] = pd.arrays.IntegerArray(found["segments"], ~survives)
     if "route" in found:
-        columns |= route_columns(network, found) | {"repair_list": _repair_lists(network, found)}
+        hops = "link " + as_text(links[:-1]) + np.where(adjacencies.second == NONE, "", " to " + neighbors[:-1])
+        columns |= route_columns(network, adjacencies.spelled_out(found))
+        columns["repair_list"] = _repair_lists(names, hops, found)
     return pd.DataFrame(columns, copy=False)
 
 
-def _repair_lists(network: Network, found: Part) -> Array:
-    words = [
-        f"link {network.links[link_of(~item)]}" if item < 0 else network.nodes[item] for item in found["repair_list"]
-    ]
+def _repair_lists(names: Array, hops: Array, found: Part) -> Array:
+    words = [hops[~item] if item < 0 else names[item] for item in found["repair_list"]]
     stops = np.cumsum(found["segments"]).tolist()
     lists = (" > ".join(words[stop - size : stop]) or None for stop, size in zip(stops, found["segments"], strict=True))
     return np.array(list(lists), dtype=object)
@@ -134,12 +148,12 @@ def _repair_lists(network: Network, found: Part) -> Array:
 
 def _routers(network: Network, found: Part, status: Array) -> pd.DataFrame:
     def by_router(flags: Array) -> Array:
-        return np.asarray(flags.reshape(network.node_count, network.node_count - 1).sum(axis=1))
+        return np.asarray(flags.reshape(len(network.ends), -1).sum(axis=1))
 
     pairs = by_router(found["applies"])
     columns = {f"{name}_coverage": by_router(found[name]) / np.where(pairs > 0, pairs, np.nan) for name in METHODS}
     columns |= {"no_repair_found": by_router(status == 1), "cut_off": by_router(status == 0)}
-    table = pd.DataFrame({"node": network.node_names, "destinations": pairs, **columns})
+    table = pd.DataFrame({"node": network.nodes.take(network.ends), "destinations": pairs, **columns})
     return table.sort_values(["remote_lfa_coverage", "lfa_coverage"], kind="stable", ignore_index=True)
 
 

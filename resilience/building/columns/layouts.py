@@ -78,6 +78,8 @@ class Layout:
         keys = set(map(column_key, cells))
         if self.positional[0] == "node":
             return any(column_key(name) in keys for name in (named.get("node", "node"), *ROLES["node"], *ROLES["x"]))
+        if self.positional[0] == "link" and keys & {*map(column_key, (*ROLES["id"], *ROLES["circuit"], *ADDRESSES))}:
+            return True
         if "via" in self.positional:
             return any(column_key(tail) in keys and column_key(head) in keys for tail, head in TURN_NODES + TURN_LINKS)
         names = _end_names(named) + [(tail[0], head[0]) for tail, head in _PLACED_ENDS]
@@ -86,6 +88,8 @@ class Layout:
 
 LINKS = Layout("links", ("from", "to", "weight"))
 DEMAND = Layout("demand", ("from", "to", "demand"))
+LINK_COLUMNS = Layout("links", ("link",))
+ADDRESSES = ("address", "ip", "ip_address", "interface_address", "interface_ip")
 PAIRS = Layout("pairs", ("from", "to"))
 NODES = Layout("nodes", ("node", "x", "y"))
 TURNS = Layout("turns", ("from", "via", "to", "penalty"))

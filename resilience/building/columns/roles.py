@@ -107,9 +107,12 @@ def node_rows(table: Table, named: Mapping[str, str], names: Array | None = None
         codes, words = table.words(zone)
         table.use("zone", zone)
         nodes.zones = np.array([word not in NO for word in words], dtype=bool)[codes]
-    if no_transit := table.find("no_transit", "overloaded"):
+    if no_transit := table.find("no_transit", "overloaded", "overload", "overload_bit"):
         table.use("no-transit", no_transit)
         nodes.no_transit = table.flags(no_transit)
+    if lan := table.find("pseudonode", "is_pseudonode"):
+        table.use("pseudonode", lan)
+        nodes.pseudonodes = table.flags(lan)
     return nodes
 
 

@@ -34,7 +34,7 @@ def test_a_workbook_has_a_sheet_a_table_and_no_formula(network, detours, tmp_pat
     ]
     assert rows[2][2].data_type == "s"
     analyze("rank", network).save(tmp_path / "r.xlsx")
-    assert openpyxl.load_workbook(tmp_path / "r.xlsx").sheetnames == ["rank", "rank-origins", "about"]
+    assert openpyxl.load_workbook(tmp_path / "r.xlsx").sheetnames == ["rank", "rank-origins", "rank-stretches", "about"]
 
 
 def test_a_table_too_long_for_a_sheet_goes_on(detours, tmp_path, monkeypatch):

@@ -106,3 +106,23 @@ def test_bad_rates_are_explained(options, message, write):
 def test_a_header_may_name_its_unit(columns, write):
     network = resilience.read(write("l.csv", "from,to," + columns))
     assert analyze("availability", network).summary["availability"] == pytest.approx(0.999)
+
+
+@pytest.mark.parametrize(
+    "nodes", ["node,unavailability\na,0.001\nb,1%\n", "node,MTBF (days),mttr\na,41.625,1\nb,33,8\nc,,\n"]
+)
+def test_routers_fail_too(nodes, write):
+    network = resilience.read(write("l.csv", "from,to,unavailability\na,b,0.002\nb,c,0\n"), nodes=write("n.csv", nodes))
+    table = analyze("availability", network).table.set_index(["from", "to"])["availability"]
+    assert [table["a", "c"], table["c", "b"]] == pytest.approx([0.999 * 0.998 * 0.99, 0.99], abs=1e-6)
+
+
+def test_the_interval_of_the_worst_pair_covers():
+    """In a ring of 8, several pairs tie for the worst, and others come close."""
+    network = net(" ".join(f"{at}-{(at + 1) % 8}" for at in range(8)))
+    worst, held = (1 - 0.99**4) ** 2, 0
+    for seed in range(200):
+        figures = analyze("availability", network, unavailability=0.01, samples=200, seed=seed).summary
+        held += figures["low"] <= 1 - worst <= figures["high"]
+        assert figures["high"] - figures["low"] < worst / 2
+    assert held >= 190
