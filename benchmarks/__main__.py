@@ -14,6 +14,7 @@ NAMES = [
     "peers",
     "rank",
     "telecom",
+    "congestion",
     "roads",
     "places",
     "growth",
@@ -36,9 +37,10 @@ def machine():
 the data. Machine: {model[1] if model else platform.machine()}, {os.cpu_count()} cores, {platform.system()}, \
 Python {platform.python_version()}, {libraries}.
 
-A *search* is one `scipy.sparse.csgraph.dijkstra` from one source on the same graph in the same run. Times are the best
-of a few repeats, with kernels compiled and the network built, unless a table says otherwise. NY and FLA come without
-weights and get seeded integers from 100 to 2,999. Every answer that a peer also gives is compared in the run.
+A *search* is one `scipy.sparse.csgraph.dijkstra` from one source on the same graph in the same run, timed with many
+sources in one call. Times are the best of a few repeats, with kernels compiled and the network built, unless a table
+says otherwise. NY and FLA come without weights and get seeded integers from 100 to 2,999. Every answer that a peer
+also gives is compared in the run.
 """
 
 

@@ -74,9 +74,10 @@ def scipy_matrix(network):
 
 
 def search_seconds(network, sources):
-    """The mean time of one scipy search. Sources take turns, as a processor learns one small search by heart."""
-    matrix = scipy_matrix(network)
-    return timed(lambda: [dijkstra(matrix, indices=network.starts[node]).size for node in sources])[0] / len(sources)
+    """The mean time of one scipy search, from many in one call, so that the call's overhead does not count."""
+    matrix, roots = scipy_matrix(network), network.starts[np.asarray(sources)]
+    repeats = int(np.clip(3e6 // (len(roots) * network.node_count), 3, 30))
+    return timed(lambda: dijkstra(matrix, indices=roots).size, repeats)[0] / len(roots)
 
 
 def duration(seconds):

@@ -45,6 +45,12 @@ def helper(function: F) -> F:
     return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
+def routine(function: F) -> F:
+    """Compile a large function that only kernels call, once for them all."""
+    _compiled_modules.add(function.__module__)
+    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
 def anywhere(function: F) -> F:
     """Leave a small function as it is for Python, and let kernels inline it too."""
     _compiled_modules.add(function.__module__)

@@ -28,6 +28,7 @@ def make_up_a_town():
     Path("damage.geojson").write_text(
         json.dumps({"type": "Feature", "properties": {"grade": "Destroyed"}, "geometry": shape})
     )
+    Path("trips.csv").write_text("from_lon,from_lat,to_lon,to_lat,demand\n8.0,50.0,8.01,50.01,900\n")
     Path("people.csv").write_text("lon,lat,population\n8.0,50.0,120\n")
 
 

@@ -19,6 +19,7 @@ from resilience.analysis import (
     show_ranking,
 )
 from resilience.arrays import Bools, Floats
+from resilience.building import capacity_column, holds_rates
 from resilience.labels import node_columns
 from resilience.network import Failures
 from resilience.plugin import Analysis
@@ -114,6 +115,11 @@ class Rank(Analysis[RankOptions]):
         if pairs := scale * found["unroutable_pairs"].sum():
             lost = f"A demand of {number(scale * found['unroutable'].sum())}, over {count(pairs, 'pair')},"
             findings.append(f"{lost} has no route to begin with, and is left out.")
+        if (column := capacity_column(network.attributes)) and not holds_rates(network.attributes, column):
+            study.note(
+                "Costs are fixed here. As the links have capacities, "
+                "congestion can rank them by the jams that they cause."
+            )
         return result
 
 

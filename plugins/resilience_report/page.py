@@ -177,7 +177,7 @@ def _method(run: Run) -> str:
         for result in run
     )
     return f"""<footer id="method"><h2>How this was made</h2>
-<p>Resilience {__version__}. Costs are fixed: traffic is rerouted, and congestion is not recomputed.</p>
+<p>Resilience {__version__}.</p>
 <div class="columns"><div><h3>What was read</h3>{_items(notes)}</div>
 <div><h3>Inputs, with the start of each SHA-256</h3><ul>{sources}</ul>
 <h3>Data credit</h3>{_items(credits or ["None was given."])}</div></div>

@@ -31,6 +31,8 @@ class Scale:
 
 
 def scale_of(view: View, values: Floats, alarming: Floats) -> Scale:
+    if view.signed:
+        return _signed_scale(view, values)
     alarms = alarming > view.alarm_above if view.alarm or not view.color else values == np.inf
     finite = np.isfinite(values) & ~alarms
     edges = _edges(values[finite]) if finite.any() else [0.0, 0.0]
@@ -51,6 +53,18 @@ def scale_of(view: View, values: Floats, alarming: Floats) -> Scale:
         np.where(alarms, np.array(ALARM, dtype=object), colors[classes]),
         legend + [(ALARM, view.alarm_label)] * bool(alarms.any()),
     )
+
+
+def _signed_scale(view: View, values: Floats) -> Scale:
+    """A change below a fiftieth of the largest is left grey."""
+    top = np.abs(values[np.isfinite(values)]).max(initial=0)
+    colors, levels, legend = np.full(len(values), BASE, dtype=object), np.full(len(values), np.nan), []
+    for sign, word, shades in ((1, "more", ("#f4a96b", ALARM)), (-1, "less", BLUES[1::2])):
+        for color, (low, high) in zip(shades, pairwise((top / 50, top / 4, top)), strict=True):
+            if (own := (sign * values > low) & (sign * values <= high)).any():
+                colors[own], levels[own] = color, np.sqrt(np.abs(values[own]) / top)
+                legend.append((color, f"up to {shown(high, view.share)} {word}"))
+    return Scale(levels, np.zeros(len(values), dtype=bool), False, colors, legend)
 
 
 def _edges(values: Floats) -> list[float]:

@@ -1,4 +1,4 @@
-"""Road networks: their formats, hazard maps, and access to facilities."""
+"""Road networks: their formats, hazard maps, access to facilities, and congestion."""
 
 from typing import Any
 
@@ -22,5 +22,6 @@ def resilience_readers() -> list[Reader]:
 @hookimpl
 def resilience_analyses() -> list[Analysis[Any]]:
     from resilience_road.access.analysis import Access
+    from resilience_road.congestion.analysis import Congestion
 
-    return [Access()]
+    return [Access(), Congestion()]

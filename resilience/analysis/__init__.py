@@ -18,7 +18,7 @@ from resilience.analysis.saved import load_results, records, to_json
 from resilience.analysis.stretches import add_stretches
 from resilience.analysis.study import Study
 from resilience.analysis.views import Chart, Keys, Trace, View, against, keys_of
-from resilience.analysis.wording import amount_text, describe_pair, titled
+from resilience.analysis.wording import amount_text, describe_pair, titled, total_text
 
 __all__ = [
     "Amount",
@@ -53,4 +53,5 @@ __all__ = [
     "show_ranking",
     "titled",
     "to_json",
+    "total_text",
 ]

@@ -28,7 +28,7 @@ from resilience.replacement.search import Searcher, backend_for
 from resilience.replacement.strategy import Strategy, strategy_for
 from resilience.sweep.budget import SECONDS_A_STEP, Cost, afford, rough_time
 from resilience.sweep.candidates import Candidates
-from resilience.sweep.runner import Runner, core_count
+from resilience.sweep.runner import Runner
 from resilience.tables.cells import MISSING
 from resilience.tables.names import case_twins
 from resilience.tables.table import Table
@@ -179,7 +179,7 @@ class Study:
                 f"No demand is given, and all {count(self.demand.pair_count, 'pair')} would take roughly {time} of one "
                 f"thread. {remedy} --demand uniform runs them all."
             )
-        afford(cost, runner.workers or core_count(), remedy)
+        afford(cost, runner.threads, remedy)
 
     def outage(self, options: OutageOptions) -> Outage:
         return resolve_outage(self, options)

@@ -57,6 +57,8 @@ class View:
     """Set if rows are places, at their `lon` and `lat`, or at their `x` and `y` in the network's coordinates."""
     members: Callable[[int], Ints] | None = field(default=None, compare=False)
     """From a row's position to all of its links, if it has more than its `link`."""
+    signed: bool = False
+    """Whether `color` is a change, whose gains and losses get colors of their own."""
 
 
 @dataclass(frozen=True)

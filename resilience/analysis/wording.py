@@ -17,6 +17,11 @@ def amount_text(network: Network, distance: float) -> str:
     return f"{number(distance)} {unit}".strip()
 
 
+def total_text(network: Network, total: float, who: str = "trip") -> str:
+    """Demand times distance, as it reads in a sentence."""
+    return amount_text(network, total)
+
+
 def titled(network: Network, title: str) -> str:
     """The title of a scale of distances, with their unit if that is known."""
     return f"{title} ({network.unit})" if network.unit else title

@@ -1,6 +1,6 @@
 """Rows become a network: the roles of columns, weights, direction, pairing and snapping."""
 
-from resilience.building.columns.accounting import capacity_column, set_aside
+from resilience.building.columns.accounting import capacity_column, holds_rates, set_aside
 from resilience.building.columns.direction import read_directions
 from resilience.building.columns.layouts import (
     DEMAND,
@@ -55,6 +55,7 @@ __all__ = [
     "demand_rows",
     "describe_links",
     "end_columns",
+    "holds_rates",
     "join_roads",
     "labeled_nodes",
     "link_rows",

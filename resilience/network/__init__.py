@@ -21,7 +21,7 @@ from resilience.network.graph import Graph, Tree, build_graph, group_by
 from resilience.network.graph_class import ROUNDING, GraphClass
 from resilience.network.groups import LINE_ID, Failures, Group, Pieces
 from resilience.network.network import Network, Route
-from resilience.network.roads import EXTRACT_EDGE
+from resilience.network.roads import EXTRACT_EDGE, structures
 from resilience.network.structure import as_igraph, topological_order
 from resilience.network.turns import Moves, Turns
 
@@ -62,5 +62,6 @@ __all__ = [
     "open_links",
     "opposite",
     "row_of",
+    "structures",
     "topological_order",
 ]

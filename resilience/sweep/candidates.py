@@ -61,6 +61,15 @@ class Candidates:
         group = Group.of(nodes=[position]) if self.kind == "nodes" else [*self.groups.values()][position]
         return Failures.of(self.network, [group]).links
 
+    def failures(self) -> Failures:
+        """All of them, wanted or not."""
+        network = self.network
+        if self.kind == "links":
+            return Failures.of_links(network, np.arange(network.link_count)[:, None])
+        if self.kind == "nodes":
+            return Failures.of_nodes(network, range(network.node_count))
+        return Failures.of(network, self.groups.values())
+
     def describe(self, position: int) -> str:
         if self.kind == "links":
             return describe_link(self.network, position)

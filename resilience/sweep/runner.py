@@ -25,6 +25,10 @@ class Runner:
     cluster: Cluster | None = None
     checkpoints: Checkpoints | None = None
 
+    @property
+    def threads(self) -> int:
+        return self.workers or core_count()
+
     def run(self, sweep: Sweep) -> Part:
         checkpoint = self.checkpoints.next(sweep) if self.checkpoints else None
         tally = checkpoint.tally if checkpoint else Tally(sweep)
@@ -44,10 +48,9 @@ class Runner:
 
     def _on_threads(self, sweep: Sweep, chunks: range) -> Generator[Part, None, None]:
         """Even one worker gets its own thread, which leaves this one free to notice Ctrl-C."""
-        workers = self.workers or core_count()
-        pool = ThreadPoolExecutor(workers)
+        pool = ThreadPoolExecutor(self.threads)
         try:
-            yield from in_order((pool.submit(sweep.chunk, chunk) for chunk in chunks), 2 * workers)
+            yield from in_order((pool.submit(sweep.chunk, chunk) for chunk in chunks), 2 * self.threads)
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
 

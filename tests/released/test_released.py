@@ -106,6 +106,9 @@ def test_every_analysis_keeps_its_saved_columns_and_figures():
     assert len(saved) == len(today) == 15
     for old, new in zip(saved, today, strict=True):
         assert {key: new.summary[key] for key in old.summary} == pytest.approx(old.summary), old.name
+        if old.analysis == "availability":  # The worst pair's interval was too narrow, and is corrected.
+            assert new.table.at[0, "high"] > old.table.at[0, "high"]
+            old.table.at[0, "high"] = new.table.at[0, "high"]
         assert next(iter(old.tables)) == next(iter(new.tables))
         for name, table in old.tables.items():
             ours, theirs = (

@@ -1,0 +1,1 @@
+"""Static user equilibrium, and what closures do to it."""
