@@ -14,6 +14,7 @@ NAMES = [
     "peers",
     "rank",
     "telecom",
+    "metrics",
     "congestion",
     "roads",
     "places",

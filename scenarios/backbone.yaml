@@ -7,7 +7,9 @@ network:
   nodes: data/backbone-nodes.csv
 demand: {file: data/backbone-traffic.csv, both_ways: true}
 analyses:
-  - load
+  - load: {target: 70%, module: 100G}
+  - metrics: {at_most: {max_utilization: 70%}}
+  - additions: {candidates: data/backbone-offers.csv, budget: 500}
   - load: {name: ducts, fail: groups}
   - load: {name: maintenance, closed: [[oslo1, bergen]]}
   - protection: {fail: groups}

@@ -24,6 +24,7 @@ def make_up_a_town():
     place = {"crs": "EPSG:4326", "transform": rasterio.Affine(0.001, 0, 8.004, 0, -0.001, 50.0005)}
     with rasterio.open("flood.tif", "w", "GTiff", 1, 1, 1, dtype="float32", **place) as raster:
         raster.write(np.ones((1, 1, 1), dtype="float32"))
+    shutil.copy("flood.tif", "rare-flood.tif")
     shape = {"type": "Polygon", "coordinates": [[[8.004, 49.999], [8.006, 49.999], [8.005, 50.001], [8.004, 49.999]]]}
     Path("damage.geojson").write_text(
         json.dumps({"type": "Feature", "properties": {"grade": "Destroyed"}, "geometry": shape})

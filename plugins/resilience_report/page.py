@@ -75,9 +75,11 @@ def _maps(run: Run, listings: list[list[Listing]]) -> list[Map | None]:
     maps: list[Map | None] = []
     for at, (result, own) in enumerate(zip(run, listings, strict=True)):
         placed = result.network is not None and any(any(listing.marks) for listing in own)
-        if result.network is not None and placed and id(result.network) not in bases:
-            bases[id(result.network)] = Base.of(result.network, [listing for part in listings for listing in part])
-        base = bases[id(result.network)] if placed else None
+        if result.network is not None and placed and id(result.network.tails) not in bases:
+            bases[id(result.network.tails)] = Base.of(
+                result.network, [listing for part in listings for listing in part]
+            )
+        base = bases[id(result.network.tails)] if result.network and placed else None
         maps.append(Map(base, f"map{at}") if base else None)
         if drawn := maps[-1]:
             drawn.draw(own)

@@ -20,6 +20,7 @@ def resilience_readers() -> list[Reader]:
 @hookimpl
 def resilience_analyses() -> list[Analysis[Any]]:
     from resilience_telecom.load.analysis import Load
+    from resilience_telecom.metrics.analysis import Metrics
     from resilience_telecom.protection.analysis import Protection
 
-    return [Load(), Protection()]
+    return [Load(), Metrics(), Protection()]

@@ -87,11 +87,17 @@ class Adjacencies:
         size = len(self.physical.weights) + 1
         on_leads = np.array([np.bincount(used, np.tile(row, 2), size)[1:] for row in loads]).reshape(-1, size - 1)
         leads = self.physical.lead_arcs(arcs)
+        return np.ascontiguousarray(on_leads[:, leads] * self.shares(up, capacities), dtype=np.float64)
+
+    def shares(self, up: Bools, capacities: Floats) -> Floats:
+        """For each row of `up`, and each arc of `physical.graph`: the share of its adjacency's load that it takes."""
+        arcs = self.physical.graph.label
         if not self.physical.bundles:
-            return np.ascontiguousarray(on_leads[:, leads], dtype=np.float64)
+            return up[:, link_of(arcs)].astype(np.float64)
+        leads = self.physical.lead_arcs(arcs)
         known = np.bincount(leads, ~((capacities > 0) & (capacities < np.inf)))[leads] == 0
         sizes = up[:, link_of(arcs)] * np.where(known, capacities, 1.0)
-        return np.ascontiguousarray(on_leads[:, leads] * (sizes / np.maximum(_shared_sums(sizes, leads), 1e-300)))
+        return np.asarray(sizes / np.maximum(_shared_sums(sizes, leads), 1e-300))
 
     def spelled_out(self, routes: Part) -> Part:
         """Packed routes, with the physical arcs in place of the adjacencies."""

@@ -10,18 +10,22 @@ from resilience.analysis.options import (
     Place,
     SearchOptions,
 )
-from resilience.analysis.outages import Outage, OutageOptions
+from resilience.analysis.outages import AreaFilter, AreaSpec, Outage, OutageOptions
 from resilience.analysis.rankings import ranking_table, show_ranking
 from resilience.analysis.result import Figure, Result, Run, cell_text, headline_rows
 from resilience.analysis.running import analyze
 from resilience.analysis.saved import load_results, records, to_json
+from resilience.analysis.steps import Step
 from resilience.analysis.stretches import add_stretches
 from resilience.analysis.study import Study
+from resilience.analysis.trials import Trials
 from resilience.analysis.views import Chart, Keys, Trace, View, against, keys_of
-from resilience.analysis.wording import amount_text, describe_pair, titled, total_text
+from resilience.analysis.wording import amount_text, describe_pair, quantity_text, titled, total_text
 
 __all__ = [
     "Amount",
+    "AreaFilter",
+    "AreaSpec",
     "Chart",
     "Conditions",
     "Figure",
@@ -36,8 +40,10 @@ __all__ = [
     "Result",
     "Run",
     "SearchOptions",
+    "Step",
     "Study",
     "Trace",
+    "Trials",
     "View",
     "add_stretches",
     "against",
@@ -48,6 +54,7 @@ __all__ = [
     "headline_rows",
     "keys_of",
     "load_results",
+    "quantity_text",
     "ranking_table",
     "records",
     "show_ranking",

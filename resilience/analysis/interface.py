@@ -24,6 +24,10 @@ class Analysis(Plugin, ABC, Generic[OptionsT]):
     units: ClassVar[Mapping[str, str]] = {}
     """The unit of each figure that has one: `weight`, `demand`, or one such as `min`. A limit may then name its own."""
 
+    def changes_network(self, options: OptionsT) -> bool:
+        """Whether the result's `network` is a proposal, which can then be written."""
+        return False
+
     def table_names(self, options: OptionsT) -> Sequence[str] | None:
         """The tables of the result, the main one first. With them, a bad `--table` is refused before the work."""
         return None

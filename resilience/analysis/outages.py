@@ -29,14 +29,16 @@ T = TypeVar("T")
 Factor = Annotated[float, Field(gt=0, le=1e9)]
 
 
-class _AreaFilter(Model):
+class AreaFilter(Model):
+    """Which part of a hazard map counts."""
+
     where: Conditions = Field({}, description="Only an area's shapes with this value in this column.")
     buffer: Meters = Field(0, ge=0, le=1e7, description="Meters by which those shapes grow.")
     threshold: float | None = Field(None, description="The value that a raster's cell must exceed, such as a depth.")
     exempt_bridges: bool = Field(False, description="Links tagged as bridges stay open in an area.")
 
 
-class AreaSpec(_AreaFilter):
+class AreaSpec(AreaFilter):
     """A hazard map: shapes, or a raster."""
 
     file: File
@@ -59,7 +61,7 @@ class GroupSpec(Model):
     area: Areas = Field([], description="Links that a hazard map touches.")
 
 
-class OutageOptions(_AreaFilter, SearchOptions):
+class OutageOptions(AreaFilter, SearchOptions):
     """For an analysis of one outage."""
 
     link: Annotated[list[LinkName], OneOrMore] = Field(
@@ -80,7 +82,7 @@ class OutageOptions(_AreaFilter, SearchOptions):
     @property
     def areas(self) -> list[AreaSpec]:
         """With the outage's own filter, wherever an area sets none."""
-        shared = {key: getattr(self, key) for key in _AreaFilter.model_fields} | {
+        shared = {key: getattr(self, key) for key in AreaFilter.model_fields} | {
             "crs": self.area_crs,
             "layer": self.area_layer,
         }
@@ -133,7 +135,7 @@ def resolve_group(study: Setting, spec: GroupSpec) -> Group:
     parts.append(Group.of(nodes=map(study.node, spec.nodes)))
     if spec.where:
         parts.append(study.once(_matching, spec.where))
-    group = Group.union([*parts, *(study.once(_touched, area) for area in spec.area)])
+    group = Group.union([*parts, *(study.once(touched, area) for area in spec.area)])
     if not len(group.links) + len(group.nodes):
         raise InputError(f"The group matches nothing. Give it {listing(list(GroupSpec.model_fields), joint='or')}.")
     return group
@@ -149,13 +151,19 @@ def _links(study: Setting, name: str | tuple[str, str]) -> Group:
     return Group.of(named_links(network, name) if link is None else [link])
 
 
-def _touched(study: Setting, spec: AreaSpec) -> Group:
+def touched(study: Setting, spec: AreaSpec, may_miss: bool = False) -> Group:
+    """The links in a hazard map. That there are none is an error, unless it `may_miss`."""
     network, source = study.network, study.source(spec.file)
     with located(source.path):
         area = Area(spec.where, spec.buffer, spec.threshold, spec.band, spec.layer, spec.crs)
         pieces = reader_for(source, "area").pieces(source, area, network)
     links = np.unique(pieces.links)
     study.note(*source.notes)
+    if not len(links) and may_miss:
+        study.note(
+            Guess(f"{source.path.name} touches no link, and was taken as harmless. Check its place and any threshold.")
+        )
+        return Group.of()
     if not len(links):
         raise InputError("The area touches no link. Check its place, and any filter or threshold.", source.path)
     exempt = links[:0]
@@ -165,7 +173,7 @@ def _touched(study: Setting, spec: AreaSpec) -> Group:
         raise InputError("Bridges cannot be exempt, as the links have no 'bridge' column. Add one.")
     spared = f", with {count(len(exempt), 'bridge')} left open" if spec.exempt_bridges else ""
     study.note(f"{source.path.name} touches {count(len(links), 'link')}{spared}.")
-    if len(exempt) == len(links):
+    if len(exempt) == len(links) and not may_miss:
         raise InputError("The area touches only bridges, which are exempt. Check any filter or threshold.", source.path)
     columns = filter(None, map(network.attributes.find, ("osmid", "bridge")))
     merged = {
@@ -239,7 +247,7 @@ def resolve_outage(study: Setting, options: OutageOptions) -> Outage:
     network = study.network
     parts = [study.once(_links, name) for name in options.link]
     parts += [Group.of(nodes=map(study.node, options.node)), *(named_group(study, name) for name in options.group)]
-    parts += [study.once(_touched, area) for area in options.areas]
+    parts += [study.once(touched, area) for area in options.areas]
     closed, slowing = Group.union(parts), [(named_group(study, name), factor) for name, factor in options.slow.items()]
     if options.factor is not None and str(closed):
         closed, slowing = Group.of(), [(closed, options.factor), *slowing]
@@ -247,8 +255,8 @@ def resolve_outage(study: Setting, options: OutageOptions) -> Outage:
         closed = Group.union([closed, Group.of(more)])
     factors, phrases = np.ones(network.link_count), [f"closing {_described(network, closed)}"] if str(closed) else []
     for group, factor in slowing:
-        touched = np.isin(network.tails, group.nodes) | np.isin(network.heads, group.nodes)
-        factors[np.union1d(group.links, np.flatnonzero(touched))] *= factor
+        at_nodes = np.isin(network.tails, group.nodes) | np.isin(network.heads, group.nodes)
+        factors[np.union1d(group.links, np.flatnonzero(at_nodes))] *= factor
         phrases.append(
             f"{'slowing' if factor >= 1 else 'scaling'} {_described(network, group)} by a factor of {number(factor)}"
         )

@@ -69,6 +69,10 @@ class Result:
     """None in a result that was loaded from a file."""
     lead: tuple[str, Sequence[int]] | None = None
     """The table that people should see first, if it is not the main one, and its rows that matter most."""
+    changed: bool = False
+    """Whether `network` is the one that the analysis proposes, and not the one that it was given."""
+    interrupted: bool = False
+    """Whether Ctrl-C ended a search, so that this is only the best so far."""
 
     @property
     def leading(self) -> tuple[Any, Sequence[int] | None]:

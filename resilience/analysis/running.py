@@ -87,6 +87,7 @@ def add_groups(
     for name, spec in specs.items():
         try:
             study.given_groups[str(name)] = resolve_group(study, spec)
+            study.group_specs[str(name)] = spec
         except InputError as error:
             place = (error.file, error.line) if error.file else place_of(name)
             raise InputError(f"In the group {name!r}: {error.cause}", *place) from None

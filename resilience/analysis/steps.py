@@ -56,7 +56,14 @@ class Step:
         if names is None:
             return None
         tables, inputs = {name: pd.DataFrame() for name in names}, {**study.network.inputs, **study.inputs}
-        return Result(tables, analysis=self.analysis.name, name=self.name, inputs=inputs, network=study.network)
+        return Result(
+            tables,
+            analysis=self.analysis.name,
+            name=self.name,
+            inputs=inputs,
+            network=study.network,
+            changed=self.analysis.changes_network(self.options),
+        )
 
     def _converted(self, limits: Mapping[str, float], study: Study) -> dict[str, float]:
         """The limits in the units of their figures."""
@@ -80,6 +87,7 @@ class Step:
             refuse_guesses(result.notes if study.strict else ())
         network = study.network
         result.analysis, result.name, result.network = self.analysis.name, self.name, result.network or network
+        result.changed = self.analysis.changes_network(self.options)
         result.options = self.options.model_dump(mode="json", by_alias=True)
         result.inputs = {**network.inputs, **study.inputs}
         result.plugins = {"reader": network.format, **study.plugins, **result.plugins}

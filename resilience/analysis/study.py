@@ -9,7 +9,16 @@ import numpy as np
 import pandas as pd
 
 from resilience.analysis.options import GroupingOptions, PipelineOptions, SearchOptions
-from resilience.analysis.outages import Outage, OutageOptions, link_or_group, named_group, resolve_outage
+from resilience.analysis.outages import (
+    AreaSpec,
+    GroupSpec,
+    Outage,
+    OutageOptions,
+    link_or_group,
+    named_group,
+    resolve_outage,
+    touched,
+)
 from resilience.arrays import Array, Floats, Ints
 from resilience.building.columns.layouts import Layout, end_places, row_places
 from resilience.building.options import ReadOptions
@@ -58,6 +67,10 @@ class Study:
     """Whether a guess is an error."""
     intact: Network | None = None
     """The network as it was read, if `network` starts with links closed."""
+    group_specs: dict[str, GroupSpec] = field(default_factory=dict)
+    """`given_groups` as they were written."""
+    quiet: bool = False
+    """Whether notes only go on record."""
     inputs: dict[str, str] = field(default_factory=dict, init=False)
     plugins: dict[str, str] = field(default_factory=dict, init=False)
     notes: list[str] = field(default_factory=list, init=False)
@@ -106,6 +119,10 @@ class Study:
     def group(self, name: str) -> Group:
         """One of `groups`, or the links that match `COLUMN=VALUE`."""
         return named_group(self, name)
+
+    def area(self, spec: AreaSpec) -> Group:
+        """The links in a hazard map, which may be none."""
+        return self.once(touched, spec, True)
 
     def candidates(self, kind: str, options: GroupingOptions, connectors: bool = True) -> Candidates:
         """What fails in turn, for an option such as `--fail`. Structures are groups."""
@@ -240,7 +257,7 @@ class Study:
         for note in notes:
             if note not in self.notes:
                 self.notes.append(note)
-            if note not in self.said:
+            if note not in self.said and not self.quiet:
                 self.said.add(note)
                 tell(note)
 

@@ -3,7 +3,7 @@
 from resilience.arrays import Index
 from resilience.labels import describe_node
 from resilience.network.network import Network
-from resilience.words import number
+from resilience.words import number, volume
 
 
 def describe_pair(network: Network, source: Index, target: Index) -> str:
@@ -25,3 +25,10 @@ def total_text(network: Network, total: float, who: str = "trip") -> str:
 def titled(network: Network, title: str) -> str:
     """The title of a scale of distances, with their unit if that is known."""
     return f"{title} ({network.unit})" if network.unit else title
+
+
+def quantity_text(network: Network, key: str, unit: str, value: float) -> str:
+    """A figure as it reads in a sentence. `unit` is as in `Analysis.units`."""
+    if unit == "share" or "utilization" in key:
+        return f"{value:.1%}"
+    return amount_text(network, value) if unit == "weight" else volume(value)

@@ -18,7 +18,7 @@ from resilience.building.columns.roles import describe_links, labeled_nodes, lin
 from resilience.building.columns.status import MODE_WORDS
 from resilience.building.demand_table import demand_rows
 from resilience.building.options import ReadOptions
-from resilience.building.rows import METRICS, DemandRows, LinkRows, NodeRows, TurnRows
+from resilience.building.rows import METRIC_KINDS, METRICS, DemandRows, LinkRows, NodeRows, TurnRows
 from resilience.building.snapping import (
     NEAR_METERS,
     OnRoad,
@@ -36,6 +36,7 @@ __all__ = [
     "DEMAND",
     "LINKS",
     "METRICS",
+    "METRIC_KINDS",
     "MODE_WORDS",
     "NEAR_METERS",
     "NODES",

@@ -82,7 +82,7 @@ def build_network(rows: LinkRows, options: ReadOptions, *more_nodes: NodeRows, *
     network = with_bundles(network)
     account_for_columns(table, "links")
     if rows.turns and options.turns != "none":
-        network = with_rules(network, own_rules(rows.turns, network, table.notes))
+        network = with_rules(network, own_rules(rows.turns, network, table.notes, weight in rows.metrics))
     notes = (*table.notes, *(note for nodes in described for note in nodes.table.notes))
     demand = build_demand(rows.demand, network, options) if rows.demand else None
     if demand and rows.demand and rows.demand.marks_zones:

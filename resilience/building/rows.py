@@ -57,6 +57,8 @@ class TurnRows:
     """`inf` forbids a run. Others are in seconds."""
     only: list[Moves] = field(default_factory=list)
     """Whoever enters one of these runs must go on along one of them. A run of one slot leads nowhere."""
+    in_weight: bool = False
+    """Set if penalties are in the unit of the file's default weight instead."""
 
 
 @dataclass

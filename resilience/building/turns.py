@@ -36,16 +36,18 @@ class _Arcs:
         return list(self._arcs[self._first[node] : self._first[node + 1]].tolist())
 
 
-def own_rules(rows: TurnRows, network: Network, notes: list[str]) -> dict[Moves, float]:
+def own_rules(rows: TurnRows, network: Network, notes: list[str], default_weight: bool) -> dict[Moves, float]:
     """By runs of arcs. A rule about a direction that does not exist has nothing to bind."""
     arcs, arc_at = _Arcs(network), ints(2 * network.attributes.size)
     arc_at[network.arc_slots[network.arcs]] = network.arcs
     rules = {tuple(arc_at[list(slots)].tolist()): penalty for slots, penalty in rows.penalties.items() if penalty}
     unit = parse_unit(network.unit)
-    if unit and unit.kind == "time":
+    slow = [moves for moves, penalty in rules.items() if penalty < np.inf]
+    if unit and unit.kind == "time" and not rows.in_weight:
         rules = {moves: SECOND.convert(penalty, unit) for moves, penalty in rules.items()}
-    elif slow := [moves for moves, penalty in rules.items() if penalty < np.inf]:
-        notes.append(f"The delays of {count(len(slow), 'turn')} are left out, as the weight is no time.")
+    elif slow and not (rows.in_weight and default_weight):
+        why = "another" if rows.in_weight else "no time"
+        notes.append(f"The delays of {count(len(slow), 'turn')} are left out, as the weight is {why}.")
         rules = {moves: penalty for moves, penalty in rules.items() if penalty == np.inf}
     allowed: dict[Moves, set[int]] = defaultdict(set)
     for moves in (tuple(arc_at[list(slots)].tolist()) for slots in rows.only):

@@ -74,6 +74,9 @@ def analysis_command(analysis: Analysis[Any]) -> click.Command:
     shared = ("closed", "at_most", "at_least", "strict", "backend", "prefer", "row_minima")
     own = sorted(flags_for(analysis.options, skip=("name",)), key=lambda flag: flag.name in shared)
     others = [*_network_flags(), *_demand_flags(), *_running_flags(), *_output_flags()]
+    if type(analysis).changes_network is not Analysis.changes_network:
+        about = "GraphML file for the changed network."
+        others.append(click.Option(["--network-out"], type=click.Path(path_type=Path), help=about))
     flags = own + [flag for flag in others if flag.name not in analysis.options.model_fields]
     summary = "\n".join(f"  {key}: {meaning}" for key, meaning in analysis.summary.items())
     epilog = f"\b\nFigures of the summary:\n{summary}" if summary else None

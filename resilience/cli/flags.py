@@ -1,6 +1,5 @@
 """Command-line options made from pydantic models."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterator
 from pathlib import Path
 from types import UnionType
@@ -10,14 +9,14 @@ import click
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from resilience.errors import InputError
-from resilience.tables.conditions import split_condition
+from resilience.tables.conditions import assignments
 
 _SPELLINGS = {"directed": "--directed/--undirected", "columns": "--column", "speeds": "--speed"}
 _METAVARS = {"source": "NODE", "target": "NODE", "columns": "ROLE=NAME", "speeds": "CLASS=KMH"}
 _METAVARS |= {"area": "FILE", "facilities": "FILE|NODE", "where": "COLUMN=VALUE", "facilities_where": "COLUMN=VALUE"}
 _METAVARS |= {"ignore": "COLUMN", "in_service": "STATUS", "turns": "FILE|none", "within": "AMOUNT"}
-_METAVARS |= {"closed": "LINK|GROUP"}
+_METAVARS |= {"closed": "LINK|GROUP", "event": "GROUP|FILE=YEARS", "minimize": "ANALYSIS.FIGURE"}
+_METAVARS |= {"with_": "OPTION=VALUE", "module": "AMOUNT"}
 
 
 def flags_for(model: type[BaseModel], skip: Collection[str] = ()) -> list[click.Parameter]:
@@ -61,13 +60,7 @@ def _kinds(annotation: Any) -> Iterator[Any]:
 
 
 def _assignments(_: click.Context, flag: click.Parameter, texts: tuple[str, ...]) -> dict[str, Any] | None:
-    """A key that is given several times gets a list."""
-    values = defaultdict(list)
-    for text in texts:
-        if not (condition := split_condition(text)):
-            raise InputError(f"{flag.opts[0]} takes {flag.metavar}, not {text!r}.")
-        values[condition[0]].append(condition[1])
-    return {key: given if len(given) > 1 else given[0] for key, given in values.items()} or None
+    return assignments(texts, flag.opts[0], str(flag.metavar)) or None
 
 
 def given(model: type[BaseModel], values: dict[str, Any]) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from resilience.errors import InputError
 from resilience.scenario.folder import check_folder, save_folder
 from resilience.scenario.saving import check_file, names_a_file, save_file, writer_for
 
-LIMIT_BROKEN, PIPE_CLOSED = 1, 141
+LIMIT_BROKEN, INTERRUPTED, PIPE_CLOSED = 1, 130, 141
 
 
 class Output:
@@ -29,9 +29,16 @@ class Output:
         self.writer = writer_for(self.file, name)
         if self.writer.binary and not self.file and sys.stdout.isatty():
             raise InputError(f"{self.writer.name} is not text. Name a file with --out.")
+        self.network_file: Path | None = values.get("network_out")
+        if self.network_file and (self.network_file.suffix.lower() != ".graphml" or self.network_file == out):
+            raise InputError(
+                "--network-out writes GraphML. Give it a file of its own, ending in .graphml.", self.network_file
+            )
         self._check_place(Run([]))
 
     def check(self, outline: Run) -> None:
+        if self.network_file and not outline[0].changed:
+            raise InputError("With these options nothing changes. Leave out --network-out, or see --help.")
         outline.tables(self.table)
         self.writer.check(outline, self.table)
         self._check_place(outline)
@@ -39,12 +46,17 @@ class Output:
     def _check_place(self, run: Run) -> None:
         if self.file:
             check_file(run, self.file, self.writer)
+        if self.network_file:
+            check_file(run, self.network_file, writer_for(self.network_file))
         if self.folder:
             check_folder(run, self.folder)
 
     def write(self, run: Run) -> int:
         """Returns the exit code."""
         written = save_folder(run, self.folder) if self.folder else []
+        if self.network_file:
+            save_file(run, self.network_file, writer_for(self.network_file))
+            say(f"Wrote {self.network_file}")
         if self.file:
             save_file(run, self.file, self.writer, self.table)
             say(f"Wrote {self.file}")
@@ -61,4 +73,6 @@ class Output:
             say(f"Broken: {sentence}")
         if written:
             say(f"Wrote {len(written)} files. Open {written[-1]}")
+        if any(result.interrupted for result in run):
+            return INTERRUPTED
         return LIMIT_BROKEN if run.broken else 0

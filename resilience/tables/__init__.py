@@ -8,8 +8,9 @@ from resilience.tables.fields import AsGiven, File, Name, OneOrMore, given_in, w
 from resilience.tables.headings import heading
 from resilience.tables.names import Names, as_keys, as_text, distinct
 from resilience.tables.numbers import is_number, parse_number
-from resilience.tables.table import Table
+from resilience.tables.table import IGNORED, REVERSE, Table
 from resilience.tables.units import (
+    BITS_A_SECOND,
     HOUR,
     KILOMETER,
     KMH,
@@ -24,12 +25,15 @@ from resilience.tables.units import (
 )
 
 __all__ = [
+    "BITS_A_SECOND",
     "HOUR",
+    "IGNORED",
     "KILOMETER",
     "KMH",
     "METER",
     "MISSING",
     "MPH",
+    "REVERSE",
     "WHOLE",
     "AsGiven",
     "File",

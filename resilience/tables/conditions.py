@@ -1,7 +1,9 @@
 """Choosing rows by their values, as in `bridge=yes`."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -42,6 +44,16 @@ def split_condition(text: str) -> tuple[str, str] | None:
     """
     found = re.fullmatch(r"(?s)(.+?)\s*(==?|!=|[<>]=?)\s*(.*)", text)
     return (found[1], found[3] if found[2].startswith("=") else found[2] + found[3]) if found else None
+
+
+def assignments(texts: Iterable[str], option: str, form: str) -> dict[str, Any]:
+    """From texts such as `a=1`. A key that is given several times gets a list."""
+    values = defaultdict(list)
+    for text in texts:
+        if not (condition := split_condition(str(text))):
+            raise InputError(f"{option} takes {form}, not {text!r}.")
+        values[condition[0]].append(condition[1])
+    return {key: given if len(given) > 1 else given[0] for key, given in values.items()}
 
 
 def _satisfies(cell: str, wanted: Sequence[str]) -> bool:

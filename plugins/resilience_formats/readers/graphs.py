@@ -17,6 +17,7 @@ from resilience.io import (
 )
 from resilience.plugin import Content, Reader
 from resilience.tables import Table
+from resilience_formats.own_graphml import MARK, own_rows
 from resilience_formats.readers.tables import TableReader
 
 
@@ -37,7 +38,13 @@ class GraphMl(_GraphReader):
     name = "graphml"
 
     def match(self, source: Source, content: Content) -> int | None:
-        return self.CONTAINER if content in ("network", "nodes") and is_graphml(source) else None
+        if content not in ("network", "nodes") or not is_graphml(source):
+            return None
+        return self.SPECIFIC + 1 if f'attr.name="{MARK}"' in source.head else self.CONTAINER
+
+    def network(self, source: Source, options: ReadOptions) -> LinkRows:
+        graph = self.open(source)
+        return own_rows(graph, options) if graph.graph.get(MARK) else graph.link_rows(options)
 
     def open(self, source: Source) -> GraphFile:
         return read_graphml(source)

@@ -7,7 +7,7 @@ import numpy as np
 from resilience.analysis import SearchOptions, Study
 from resilience.arrays import NONE, Array, Floats, Ints, Longs
 from resilience.jit import kernel
-from resilience.network import Failures, Network
+from resilience.network import Failures
 from resilience.sweep import Candidates, Part, Sweep
 from resilience_telecom.adjacencies import Adjacencies
 from resilience_telecom.load.rerouting import new_scratch, reroute, topology_of
@@ -22,6 +22,16 @@ def link_pairs(links: int, positions: Array) -> Array:
     """The pairs at these positions of the list (0, 1), (0, 2), (1, 2), (0, 3) and so on."""
     second = np.searchsorted(np.cumsum(np.arange(links)), positions, side="right")
     return np.column_stack([positions - second * (second - 1) // 2, second])
+
+
+def failures_at(candidates: Candidates, positions: Array) -> Failures:
+    network, kind = candidates.network, candidates.kind
+    if kind == "nodes":
+        return Failures.of_nodes(network, positions)
+    if kind == "groups":
+        return Failures.of(network, map(list(candidates.groups.values()).__getitem__, positions))
+    links = link_pairs(network.link_count, positions) if kind == "link-pairs" else positions[:, None]
+    return Failures.of_links(network, links)
 
 
 @dataclass
@@ -58,7 +68,7 @@ class LoadSweep(Sweep):
         own, lost = self.adjacencies or Adjacencies.of(self.candidates.network), np.zeros((len(items), 2))
         if not items:
             return np.zeros((0, len(self.loads))), lost
-        failures = self._failures(own.physical, items)
+        failures = failures_at(self.candidates, np.arange(items.start, items.stop))
         changes = np.zeros((len(items), own.network.graph.arc_count))
         reroute(topology_of(own.network), self.routes, own.lost(failures), new_scratch(own.network), changes, lost)
         if self.routed is not None and not own.plain:
@@ -69,15 +79,6 @@ class LoadSweep(Sweep):
         worse = part["worst_load"] > total["worst_load"] * (1 + SAME_LOAD)
         for key in self.folded:
             total[key][worse] = part[key][worse]
-
-    def _failures(self, network: Network, items: range) -> Failures:
-        kind, positions = self.candidates.kind, np.arange(items.start, items.stop)
-        if kind == "nodes":
-            return Failures.of_nodes(network, items)
-        if kind == "groups":
-            return Failures.of(network, list(self.candidates.groups.values())[items.start : items.stop])
-        links = link_pairs(network.link_count, positions) if kind == "link-pairs" else positions[:, None]
-        return Failures.of_links(network, links)
 
 
 @kernel

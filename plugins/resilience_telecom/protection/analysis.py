@@ -61,7 +61,7 @@ class Protection(Analysis[ProtectionOptions]):
         refuse_free_links(study.network)
         study.searcher(options)
         study.candidates(options.fail, options)
-        if len(study.network.ends) < 2:
+        if len(study.network.ends) < 2 and len(study.network.pseudonodes):
             raise InputError("There is no pair of routers. Check the column 'pseudonode'.")
         size, arcs = study.network.node_count, len(study.network.arcs)
         cost = Cost(size**2 * (700 if options.routes else 190), size * arcs)

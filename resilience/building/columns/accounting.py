@@ -37,6 +37,7 @@ _READ_LATER = {
     "group": GROUP_COLUMNS,
     "availability": ("unavailability", "mtbf", "mttr"),
     "population": ("population",),
+    "protected": ("protected",),
 }
 """The columns that analyses look for."""
 _SAMPLE = 2_000

@@ -1,6 +1,7 @@
 import json
 
 import networkx
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
@@ -8,8 +9,9 @@ import pytest
 import resilience
 from resilience import InputError, Result, analyze
 from resilience.analysis.options import Options
+from resilience.network import link_lines
 from resilience.plugin import Analysis, hookimpl, using
-from tests.naive import INF, SCENARIOS, net
+from tests.naive import INF, SAMPLES, SCENARIOS, net
 
 LINKS = 'from,to,time,name\n=1+2,b,1,"<b>\x1b"\nb,c,1,@x\n=1+2,c,5,\nc,007,1,\n'
 NODES = "node,lon,lat\n=1+2,8,50\nb,8.1,50\nc,8.1,50.1\n007,8.2,50.1\n"
@@ -125,3 +127,31 @@ def test_saved_results_still_make_a_report(detours, tmp_path):
     detours.save(tmp_path / "d.json")
     resilience.load_results(tmp_path / "d.json").save(tmp_path / "d.html")
     assert "forces the worst detour" in (tmp_path / "d.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "town.osm",
+        "sumo.net.xml",
+        "osmnx.graphml",
+        "gmns",
+        "net.graph",
+        "model.tsv",
+        "zoo.gml",
+        "made_net.tntp",
+        "lines.geojson",
+        "sndlib.xml",
+    ],
+)
+def test_graphml_holds_the_whole_network(name, tmp_path):
+    network = resilience.read(SAMPLES / name).without([0])
+    Result({"none": pd.DataFrame()}, network=network, changed=True).save(tmp_path / "n.graphml")
+    again = resilience.read(tmp_path / "n.graphml", strict=True)
+
+    def facts(own):
+        arrays = own.tails, own.heads, own.weights, own.zones, own.no_transit, own.coordinates, link_lines(own).points
+        rest = own.node_names, own.link_ids, own.weight_name, own.unit, own.crs, own.turns and own.turns.rules
+        return [*arrays, *rest, own.demand and own.demand.pairs()]
+
+    np.testing.assert_equal(facts(again), facts(network))

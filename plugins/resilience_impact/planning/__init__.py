@@ -1,0 +1,1 @@
+"""What to spend money on: links to add, and links to protect."""

@@ -1,0 +1,1 @@
+"""A few changes of metrics that lower the worst utilization."""
