@@ -13,6 +13,7 @@ NAMES = [
     "pair",
     "peers",
     "rank",
+    "contraction",
     "telecom",
     "metrics",
     "congestion",

@@ -13,7 +13,9 @@ import scipy.sparse
 from scipy.sparse.csgraph import dijkstra
 
 import resilience
+from resilience import jit
 
+jit.MOST_PLAIN_VALUES = 0  # What is timed in this process is compiled. Whole processes choose for themselves.
 _RSS_UNITS = 2**20 if sys.platform == "darwin" else 2**10
 # A child's peak starts at its parent's size, so a small process in between does the measuring.
 _MEASURE = """import resource, subprocess, sys, time

@@ -9,7 +9,7 @@ import pandas as pd
 import resilience
 from benchmarks.common import duration, nearest_part, process, road, section, timed
 from resilience.replacement import Searcher, backend_for
-from resilience.sweep import ImpactSweep, Runner
+from resilience.sweep import Runner, sweep_impacts
 
 ORIGINS, NODES_PER_ZONE = 6, 500
 COUNTRY_NODES = 10_000_000
@@ -26,8 +26,13 @@ def measure(folder, links):
     pair = process("-m", "resilience", "detours", "--from", zones[0], "--to", zones[1], *rest, repeats=2)
     rank = process("-m", "resilience", "rank", "--demand", demand, *rest, repeats=2)
     searcher, links = Searcher(network, backend_for(network)), np.ones(network.link_count, dtype=bool)
-    sweep = ImpactSweep(searcher, resilience.read_demand(demand, network), links)
-    return network.node_count, *pair, *rank, timed(lambda: Runner(1).run(sweep), 2)[0] / ORIGINS
+    trips = resilience.read_demand(demand, network)
+    return (
+        network.node_count,
+        *pair,
+        *rank,
+        timed(lambda: sweep_impacts(Runner(1), searcher, trips, links), 2)[0] / ORIGINS,
+    )
 
 
 florida = road("FLA")
@@ -36,7 +41,7 @@ with tempfile.TemporaryDirectory() as scratch:
 section(
     "Growth",
     f"Whole processes from CSV to CSV on one thread, on FLA and on a tenth of it. `rank` has {ORIGINS} origins and "
-    f"a zone for every {NODES_PER_ZONE} nodes; its last column is the sweep alone.",
+    f"a zone for every {NODES_PER_ZONE} nodes; its last column is the sweep alone, with contracting.",
     ["nodes", "`detours`", "its peak", "`rank`", "its peak", "per origin"],
     [
         [f"{nodes:,}", duration(pair), f"{pair_peak:,.0f} MB", duration(rank), f"{rank_peak:,.0f} MB", duration(origin)]

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import dijkstra
 import resilience
 from benchmarks.common import data, duration, nearest_part, process, road, scipy_matrix, section, timed
 
-LOOP_SAMPLE, RING = 5, 1000
+LOOP_SAMPLE = 5
 NETWORKX_SCRIPT = """import csv, networkx
 graph = networkx.Graph()
 rows = csv.DictReader(open("scenarios/data/germany50-links.csv"))
@@ -68,13 +68,6 @@ def plain_distance(network, source, target):
     return ours, theirs
 
 
-def ring():
-    """Each failure sends all traffic beyond it the whole way round, which is `rank` at its worst."""
-    network = resilience.Network.from_edges(np.arange(RING), (np.arange(RING) + 1) % RING)
-    matrix = scipy_matrix(network)
-    return timed(lambda: resilience.analyze("rank", network, workers=1))[0] / timed(lambda: dijkstra(matrix))[0]
-
-
 new_york = road("NY")
 part = resilience.Network.from_pandas(nearest_part(new_york, new_york.node_count // 10))
 rows = measure("Rome (directed)", resilience.read(data("dimacs/rome99.gr"), two_way=False), 5, 3000)
@@ -92,7 +85,7 @@ small = process("-m", "resilience", "detours", "scenarios/data/germany50-links.c
 script = process("-c", NETWORKX_SCRIPT)[0]
 section(
     "Where others win",
-    f"On a ring of {RING:,} nodes, its worst case, `rank` costs {ring():.0f} searches per origin.",
+    "A very small job is mostly imports, and a prepared index beats any search.",
     ["case", "ours", "theirs", "ours / theirs"],
     [
         [case, duration(ours), duration(theirs), f"{ours / theirs:,.1f}"]

@@ -1,9 +1,12 @@
 """Numba's cache on disk, made harmless: what is damaged is compiled again, and what cannot be saved is not."""
 
 import hashlib
+import logging
 import pickle
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache, cached_property
+from pathlib import Path
 from typing import Any
 
 from numba.core.caching import FunctionCache, IndexDataCacheFile
@@ -27,14 +30,27 @@ class HealingCache(FunctionCache):  # type: ignore[misc]
         super().__init__(function)
         self._cache_file.__class__ = _CheckedFile
 
+    @cached_property
+    def filled(self) -> bool:
+        return Path(self._cache_file._index_path).exists()
+
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            return super().load_overload(signature, context)
+            if (compiled := super().load_overload(signature, context)) is not None:
+                return compiled
         except Exception:  # A damaged pickle can raise anything.
             with suppress(OSError):
                 self.flush()
-            return None
+        _tell_once()
+        return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with suppress(Exception):
             super().save_overload(signature, compiled)
+
+
+@cache
+def _tell_once() -> None:
+    logging.getLogger("resilience").info(
+        "Compiling the kernels that this needs. That happens once, and takes some seconds."
+    )

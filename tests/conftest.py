@@ -8,7 +8,11 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from resilience import jit
 from resilience.cli.main import invoke
+
+# Tests are small, and must try the compiled code. `make test-kernels` tries the same as plain Python.
+jit.MOST_PLAIN_VALUES = int(os.environ.setdefault("RESILIENCE_PLAIN_VALUES", "0"))
 
 # A job that a shell starts in the background ignores Ctrl-C, and some tests send it.
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -61,3 +65,16 @@ def cli(capsys):
         return Outcome(code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def contracting(monkeypatch):
+    """Small jobs go the way of large ones."""
+    monkeypatch.setattr("resilience.sweep.shrinking.WORTH_CONTRACTING", 0)
+    monkeypatch.setattr("resilience_impact.bypass_search.CONTRACTED_FROM", 0)
+
+
+@pytest.fixture(params=["whole", "contracted"])
+def either_way(request):
+    if request.param == "contracted":
+        request.getfixturevalue("contracting")

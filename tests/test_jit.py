@@ -62,3 +62,21 @@ def test_a_damaged_cache_heals(pattern, write, tmp_path):
         path.write_bytes(damage(path.read_bytes()))
         assert run() == [b"7", b"0"]
     assert run() == [b"7", b"1"]
+
+
+def test_a_small_job_needs_no_compiler_and_gives_the_same_bits(write):
+    links = write("l.csv", "from,to,metric,capacity\na,b,1.5,9\nb,c,0.1,9\nc,d,0.2,9\nd,a,1,9\nb,d,0.3,4\n")
+    program = f"""
+import sys, resilience
+network, pair = resilience.read({str(links)!r}), dict(source="a", target="c")
+jobs = dict(load={{}}, detours=pair, routes=pair, rank={{}}, bypass={{}}, protection={{}})
+print([resilience.analyze(name, network, **options).table.to_csv() for name, options in jobs.items()])
+print("numba" in sys.modules)
+"""
+    plain, compiled = (
+        subprocess.check_output(
+            [sys.executable, "-c", program], env=os.environ | {"RESILIENCE_PLAIN_VALUES": most}, text=True
+        ).splitlines()
+        for most in ("1000000000", "0")
+    )
+    assert (plain[0], plain[1], compiled[1]) == (compiled[0], "False", "True")

@@ -11,7 +11,7 @@ from resilience.labels import describe_arc, link_columns
 from resilience.network import BACKWARD, FORWARD, Network, bridges, by_arc, by_link, is_backward, link_of
 from resilience.plugin import Analysis
 from resilience.words import count
-from resilience_impact.bypass_search import BypassSweep
+from resilience_impact.bypass_search import ways_round
 from resilience_impact.edge import near_edge
 
 
@@ -76,7 +76,7 @@ def _distances(study: Study, options: SearchOptions) -> Floats:
     searched = searched.merged(network.fragile)
     by_link(distances)[bridges(searched)] = np.inf
     arcs = network.arcs[np.isnan(distances[network.arcs]) & (~is_backward(network.arcs) | (not network.undirected))]
-    distances[arcs] = study.runner.run(BypassSweep(searched, arcs))["distance"] - shift[arcs]
+    distances[arcs] = ways_round(study.runner, searched, arcs) - shift[arcs]
     distances = by_arc(distances[FORWARD]) if network.undirected else distances
     members = np.flatnonzero(by_arc(network.fragile))
     distances[members] = distances[network.lead_arcs(members)]

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from resilience.arrays import Floats, Index, Ints, ints
+from resilience.arrays import NONE, Array, Floats, Index, Ints, ints
 from resilience.heap import Heap, clear, new_heap, pop, push
 from resilience.jit import helper, kernel
-from resilience.network import Graph, Network, link_of
-from resilience.sweep import Part, Sweep
+from resilience.network import Graph, Network, contract, link_of, opposite
+from resilience.sweep import Part, Runner, Sweep
 
 
 class _Front(NamedTuple):
@@ -41,6 +41,41 @@ class BypassSweep(Sweep):
         (tails, heads), distances = network.arc_ends(arcs), np.empty(len(arcs))
         _bypass_each(ahead, behind, network.starts[tails], heads, link_of(arcs), distances)
         return {"distance": distances}
+
+
+CONTRACTED_FROM = 5_000
+"""Arcs."""
+
+
+def ways_round(runner: Runner, network: Network, arcs: Ints) -> Floats:
+    """The way round a link of a chain goes back to the chain's start, round the chain, and back from its end."""
+    if len(arcs) <= CONTRACTED_FROM:
+        return runner.run(BypassSweep(network, arcs))["distance"]
+    whole, links = ~network.up | network.no_transit[network.tails] | network.no_transit[network.heads], link_of(arcs)
+    wanted = np.isin(np.arange(network.node_count), [network.tails[whole], network.heads[whole]])
+    small = contract(network, wanted, prune=False)
+    chains = np.column_stack([small.arcs, np.where(small.arcs == NONE, NONE, opposite(small.arcs))]).ravel()
+    inside = small.links[links] != NONE
+    searched, codes = np.unique(chains[arcs[inside]], return_inverse=True)
+    tails, heads = small.network.arc_ends(searched)
+    around, distances = np.zeros(len(searched)), np.empty(len(arcs))
+    around[tails != heads] = runner.run(BypassSweep(small.network, searched[tails != heads]))["distance"]
+    distances[inside] = around[codes] + _sums_of_others(network.weights, chains + 1)[opposite(arcs[inside])]
+    if not inside.all():
+        distances[~inside] = runner.run(BypassSweep(network, arcs[~inside]))["distance"]
+    return distances
+
+
+def _sums_of_others(values: Floats, keys: Array) -> Floats:
+    """For each value, the sum of the others with its key. The largest is kept apart, as taking it off loses digits."""
+    order = np.lexsort((values, keys))
+    last = order[np.append(np.diff(keys[order]) > 0, True)]
+    largest, rest = np.zeros(keys.max() + 1), values.copy()
+    largest[keys[last]], rest[last] = values[last], 0
+    sums = np.bincount(keys, rest)
+    others = np.subtract(sums[keys], rest, out=np.full(len(keys), np.inf), where=rest < np.inf) + largest[keys]
+    others[last] = sums[keys[last]]
+    return np.asarray(others)
 
 
 @kernel

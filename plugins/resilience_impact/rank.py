@@ -18,12 +18,12 @@ from resilience.analysis import (
     ranking_table,
     show_ranking,
 )
-from resilience.arrays import Bools, Floats
+from resilience.arrays import Array, Bools, Floats
 from resilience.building import capacity_column, holds_rates
 from resilience.labels import node_columns
 from resilience.network import Failures
 from resilience.plugin import Analysis
-from resilience.sweep import MEASURES, Candidates, Cost, ImpactSweep, Part, ranked
+from resilience.sweep import MEASURES, Candidates, Cost, Part, ranked, sweep_impacts
 from resilience.words import count, number
 from resilience_impact.edge import near_edge
 
@@ -66,19 +66,26 @@ class Rank(Analysis[RankOptions]):
         return ["rank", "origins", *["stretches"] * (options.fail == "links")]
 
     def check(self, study: Study, options: RankOptions) -> None:
-        sweep, candidates = _sweep(study, options)
-        arcs = len(study.network.arcs)
-        cost = Cost(200 * len(candidates.wanted), sweep.size * (arcs + len(candidates.groups)))
+        study.searcher(options)
+        candidates, arcs = _candidates(study, options), len(study.network.arcs)
+        cost = Cost(200 * len(candidates.wanted), len(_origins(study, options)) * (arcs + len(candidates.groups)))
         study.afford(cost, "--sample estimates from fewer origins.")
 
     def run(self, study: Study, options: RankOptions) -> Result:
-        (sweep, candidates), network, demand = _sweep(study, options), study.network, study.demand
-        found = study.runner.run(sweep)
-        scale = len(demand.origins) / max(sweep.size, 1)
+        network, demand, candidates, chosen = (
+            study.network,
+            study.demand,
+            _candidates(study, options),
+            _origins(study, options),
+        )
+        failing = Failures.of(network, candidates.groups.values()) if candidates.groups else candidates.wanted
+        sample = chosen if options.sample else None
+        found = sweep_impacts(study.runner, study.searcher(options), demand, failing, options.fail == "nodes", sample)
+        scale = len(demand.origins) / max(len(chosen), 1)
         measures = MEASURES if options.fail == "nodes" or found["totals"][:, -1].any() else MEASURES[:-1]
         columns = dict(zip(measures, scale * found["totals"].T, strict=False))
         if options.sample:
-            errors = _standard_errors(found, sweep.size, len(demand.origins))
+            errors = _standard_errors(found, len(chosen), len(demand.origins))
             columns |= {f"{name}_error": error for name, error in zip(measures, errors.T, strict=False)}
         if (marked := near_edge(study, np.arange(network.link_count))) is not None:
             columns["near_edge"] = _any_link(candidates, marked)
@@ -96,14 +103,14 @@ class Rank(Analysis[RankOptions]):
             summary[f"worst_by_{name}"] = candidates.names(np.array([worst[name]]))[0] if name in worst else None
 
         origins = {
-            **node_columns(network, demand.origins[sweep.chosen]),
+            **node_columns(network, demand.origins[chosen]),
             "demand": found["routed"],
             "cost": found["cost"],
             "worst_failure": candidates.names(found["worst"].astype(np.int64)),
             "extra_cost": found["worst_extra"],
             "unserved": found["worst_unserved"],
         }
-        exposure = pd.DataFrame(origins).iloc[ranked(np.arange(sweep.size), origins)].reset_index(drop=True)
+        exposure = pd.DataFrame(origins).iloc[ranked(np.arange(len(chosen)), origins)].reset_index(drop=True)
         result = show_ranking(Result({"rank": table, "origins": exposure}, summary), candidates, order)
         describe = add_stretches(result, network, order) if options.fail == "links" else candidates.describe
         named = {name: describe(at) for name, at in worst.items()}
@@ -111,7 +118,7 @@ class Rank(Analysis[RankOptions]):
         if marked is not None and any(columns["near_edge"][at] for name, at in worst.items() if name != "flow"):
             findings.append("The worst failures lie near the edge of the extract, and may have a detour outside it.")
         if options.sample and scale > 1:
-            findings.insert(0, f"These are estimates from {sweep.size:,} of {count(len(demand.origins), 'origin')}.")
+            findings.insert(0, f"These are estimates from {len(chosen):,} of {count(len(demand.origins), 'origin')}.")
         if pairs := scale * found["unroutable_pairs"].sum():
             lost = f"A demand of {number(scale * found['unroutable'].sum())}, over {count(pairs, 'pair')},"
             findings.append(f"{lost} has no route to begin with, and is left out.")
@@ -123,17 +130,22 @@ class Rank(Analysis[RankOptions]):
         return result
 
 
-def _sweep(study: Study, options: RankOptions) -> tuple[ImpactSweep, Candidates]:
-    network, origins = study.network, len(study.demand.origins)
+def _candidates(study: Study, options: RankOptions) -> Candidates:
     candidates = study.candidates(options.fail, options, options.connectors)
     if left_out := int((~candidates.wanted).sum()):
         what = count(left_out, "connector" if options.fail == "links" else "no-transit zone")
         study.note(f"Left {what} out of the ranking; --connectors includes them.")
-    sample = None
-    if options.sample:
-        sample = np.sort(np.random.default_rng(options.seed).permutation(origins)[: options.sample])
-    failing = Failures.of(network, candidates.groups.values()) if candidates.groups else candidates.wanted
-    return ImpactSweep(study.searcher(options), study.demand, failing, options.fail == "nodes", sample), candidates
+    return candidates
+
+
+def _origins(study: Study, options: RankOptions) -> Array:
+    """Positions in the demand's origins."""
+    size = len(study.demand.origins)
+    return (
+        np.sort(np.random.default_rng(options.seed).permutation(size)[: options.sample])
+        if options.sample
+        else np.arange(size)
+    )
 
 
 def _any_link(candidates: Candidates, marked: Bools) -> Bools:

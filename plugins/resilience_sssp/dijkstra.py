@@ -6,12 +6,12 @@ search walks straight through those. Each chain of them is walked at most once f
 
 import numpy as np
 
-from resilience.arrays import Ints, unsigned
+from resilience.arrays import NONE, Ints, unsigned
 from resilience.heap import Heap, new_heap, pop, push
-from resilience.jit import kernel
+from resilience.jit import kernel, pinned
 from resilience.network import Graph, GraphClass, Tree
 from resilience.plugin import Backend, Policy, Search
-from resilience_sssp.common import new_tree, refuse_negative
+from resilience_sssp.common import refuse_negative
 
 JUNCTION, DEAD_END = -1, -2
 
@@ -31,10 +31,11 @@ class Dijkstra(Backend):
     def prepare(self, graph: Graph) -> Search:
         onward = np.empty(graph.arc_count, dtype=np.int32)
         _find_onward_arcs(graph, np.bincount(graph.head, minlength=graph.node_count).astype(np.int32), onward)
+        settle, nodes, arcs = pinned(_settle), graph.node_count, graph.arc_count
 
         def search(root: int) -> Tree:
-            tree = new_tree(graph, root)
-            _settle(graph, onward, root, tree, new_heap(graph.arc_count + 1))
+            tree = Tree(np.empty(nodes), np.empty(nodes, np.int32))
+            settle(graph, onward, root, tree, new_heap(arcs + 1))
             return tree
 
         return search
@@ -67,7 +68,9 @@ def _find_onward_arcs(graph: Graph, in_degree: Ints, onward: Ints) -> None:
 @kernel
 def _settle(graph: Graph, onward: Ints, root: int, tree: Tree, heap: Heap) -> None:
     distances, predecessor = tree
-    size = push(heap, 0, 0.0, root)
+    for node in range(len(distances)):
+        distances[node], predecessor[node] = np.inf, NONE
+    distances[root], size = 0.0, push(heap, 0, 0.0, root)
     while size:
         settled, node = heap.keys[0], unsigned(heap.items[0])
         size = pop(heap, size)

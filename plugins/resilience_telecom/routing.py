@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from resilience.arrays import Floats, Ints, Longs, ints
-from resilience.jit import helper, kernel
+from resilience.jit import helper, kernel, pinned
 from resilience.labels import describe_arc
 from resilience.network import ROUNDING, Demand, Graph, Network, row_of
 from resilience.replacement import Searcher
@@ -73,14 +73,15 @@ class RoutingSweep(Sweep):
         distances, volumes, flows = (np.zeros((len(items), graph.node_count)) for _ in range(3))
         first_hop = np.empty((len(items), graph.node_count + 1), dtype=np.int32)
         loads, found, hops = np.zeros(graph.arc_count), ints(graph.arc_count + 1), [ints(0)]
+        find_hops, spread = pinned(_find_hops), pinned(_spread)
         for slot, index in enumerate(items):
             sources, amounts = self.inbound.row(index)
             distances[slot] = self.searcher.tree_to(self.inbound.origins[index]).distances
             volumes[slot, network.starts[sources]] = amounts
-            _find_hops(graph, distances[slot], rounding, first_hop[slot], found)
+            find_hops(graph, distances[slot], rounding, first_hop[slot], found)
             hops.append(found[: first_hop[slot, -1]].copy())
             flows[slot] = volumes[slot]
-            _spread(graph, np.argsort(-distances[slot]), first_hop[slot], found, flows[slot], loads)
+            spread(graph, np.argsort(-distances[slot]), first_hop[slot], found, flows[slot], loads)
         unroutable = np.where(distances == np.inf, volumes, 0).sum(axis=1)
         rows: Part = {"distances": distances, "volumes": volumes, "flows": flows, "first_hop": first_hop}
         return rows | {"hops": np.concatenate(hops), "loads": loads, "unroutable": unroutable}

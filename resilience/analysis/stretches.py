@@ -54,7 +54,9 @@ def _ends(network: Network, links: Array, first: Array) -> dict[str, Array]:
     stretch = np.repeat(np.arange(len(first) - 1), np.diff(first))
     nodes = np.append(network.tails[links], network.heads[links])
     keys = np.tile(stretch, 2) * network.node_count + nodes
-    lone = np.flatnonzero(~pd.Index(keys).duplicated(keep=False))
+    order = np.argsort(keys)
+    differs = np.diff(keys[order], prepend=-1, append=-1) != 0
+    lone = np.sort(order[differs[:-1] & differs[1:]])
     ends = np.tile(network.tails[links[first[:-1]]], (2, 1))
     own = np.tile(stretch, 2)[lone]
     ends[0, own[::-1]], ends[1, own] = nodes[lone][::-1], nodes[lone]

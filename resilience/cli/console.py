@@ -4,7 +4,7 @@ import logging
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import Any
 
 import click
@@ -38,26 +38,8 @@ def notes_shown() -> Iterator[None]:
 
 @contextmanager
 def working() -> Iterator["ProgressBar"]:
-    """Say when kernels are being compiled, and supply a progress bar."""
-    from numba.core import event  # Not at the top, which `resilience --version` would wait for.
-
-    class Compiling(event.Listener):  # type: ignore[misc]
-        told = False
-
-        def on_start(self, _: object) -> None:
-            if not self.told:
-                self.told = True
-                say("Compiling the kernels that this needs. That happens once, and takes some seconds.")
-
-        def on_end(self, _: object) -> None:
-            """Nothing to say."""
-
-    bar = ProgressBar()
-    try:
-        with event.install_listener("numba:compile", Compiling()):
-            yield bar
-    finally:
-        bar.close()
+    with closing(ProgressBar()) as bar:
+        yield bar
 
 
 class ProgressBar:

@@ -16,6 +16,7 @@ from resilience.network.arcs import (
 from resilience.network.bundles import Bundles
 from resilience.network.changes import cells_of, keeping_links, with_arc_rows, with_column, with_links
 from resilience.network.components import bridges, mainland, open_links
+from resilience.network.contraction import contract
 from resilience.network.demand import Demand
 from resilience.network.geometry import Segments, crs_of, in_space, link_lines, link_segments
 from resilience.network.graph import Graph, Tree, build_graph, group_by
@@ -53,6 +54,7 @@ __all__ = [
     "by_arc",
     "by_link",
     "cells_of",
+    "contract",
     "crs_of",
     "forward_arc",
     "group_by",

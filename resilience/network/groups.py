@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from resilience.arrays import NONE, Array, Floats, Ints, ints, where
+from resilience.arrays import NONE, Array, Floats, Ints, ints, ranges, where
 from resilience.errors import InputError
 from resilience.network.arcs import link_of
 from resilience.network.graph import group_by
@@ -128,6 +128,13 @@ class Failures(NamedTuple):
     @property
     def size(self) -> int:
         return len(self.first_link) - 1
+
+    def take(self, rows: Array) -> "Failures":
+        parts = []
+        for first, items in ((self.first_link, self.links), (self.first_node, self.nodes)):
+            sizes = np.diff(first)[rows]
+            parts += [np.append(0, np.cumsum(sizes)).astype(np.int32), items[ranges(first[rows], sizes)]]
+        return Failures._make((*parts, self.tails, self.heads))
 
 
 def _end_to_end(parts: list[Array]) -> tuple[Ints, Ints]:

@@ -7,9 +7,10 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from resilience.arrays import NONE, Floats, Index, Ints, ints, where
+from resilience.arrays import NONE, Array, Floats, Index, Ints, ints, where
 from resilience.building.snapping import locate
 from resilience.errors import InputError
+from resilience.jit import kernel, pinned
 from resilience.labels import describe_arc
 from resilience.network.arcs import link_of
 from resilience.network.backend import Backend, NegativeCycleError, Policy, Search, choose_backend
@@ -86,6 +87,8 @@ class Searcher:
 
     def prepared(self, reverse: bool = False) -> Search:
         network = self.network
+        if ready := _prepared.get(network, {}).get((self.backend, reverse)):
+            return ready
         with _preparing:
             reverse = reverse and network.reverse_graph.head is not network.graph.head
             searches = _prepared.setdefault(network, {})
@@ -121,6 +124,7 @@ class Searcher:
 def prepare(backend: Backend, graph: Graph) -> Search:
     """The backend's search, safe on any thread, with trees that kernels can index."""
     search, turn = backend.prepare(graph), threading.Lock()
+    shape, size, within = (graph.node_count,), graph.arc_count, pinned(_all_arcs)
 
     def checked(root: int) -> Tree:
         if backend.thread_safe:
@@ -128,13 +132,25 @@ def prepare(backend: Backend, graph: Graph) -> Search:
         else:
             with turn:
                 distances, arcs = Tree._make(map(np.array, search(root)))
-        tree = Tree(np.require(distances, np.float64, ["C", "W"]), np.require(arcs, np.int32, ["C", "W"]))
-        whole = tree.distances.shape == tree.predecessor_arc.shape == (graph.node_count,)
-        if not whole or not NONE <= tree.predecessor_arc.min() <= tree.predecessor_arc.max() < graph.arc_count:
+        tree = Tree(_plain(distances, np.float64), _plain(arcs, np.int32))
+        if not tree.distances.shape == tree.predecessor_arc.shape == shape or not within(tree.predecessor_arc, size):
             raise InputError(f"The backend {backend.name!r} returned a malformed tree. Use another, and report it.")
         return tree
 
     return checked
+
+
+def _plain(values: Array, kind: type[np.generic]) -> Array:
+    own: Array = np.asarray(values, kind)
+    return own if own.flags.carray else own.copy()
+
+
+@kernel
+def _all_arcs(arcs: Ints, size: int) -> bool:
+    valid = True
+    for arc in arcs:
+        valid &= (arc >= NONE) & (arc < size)
+    return valid
 
 
 def _undirected_search(backend: Backend, graph: Graph, starts: Ints) -> Search:

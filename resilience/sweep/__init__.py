@@ -7,6 +7,7 @@ from resilience.sweep.impacts import EXTRA, FLOW, MEASURES, OWN, UNSERVED
 from resilience.sweep.origins import ImpactSweep, searches_per_chunk
 from resilience.sweep.packing import packed_routes, route_columns
 from resilience.sweep.runner import Runner
+from resilience.sweep.shrinking import contracted, sweep_impacts
 
 __all__ = [
     "EXTRA",
@@ -20,8 +21,10 @@ __all__ = [
     "Part",
     "Runner",
     "Sweep",
+    "contracted",
     "packed_routes",
     "ranked",
     "route_columns",
     "searches_per_chunk",
+    "sweep_impacts",
 ]

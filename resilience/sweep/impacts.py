@@ -31,8 +31,10 @@ def record(impacts: Impacts, row: int, failure: Index, measures: tuple[float, fl
 
 
 @kernel
-def add_up(impacts: Impacts, rows: int, totals: Floats, squares: Floats) -> tuple[int, float, float]:
-    """Add the rows to `totals`, and to `squares` unless that is empty.
+def add_up(
+    impacts: Impacts, rows: int, totals: Floats, squares: Floats, times: float = 1.0
+) -> tuple[int, float, float]:
+    """Add the rows to `totals`, and to `squares` unless that is empty, so many `times`.
 
     Returns the failure that leaves the most unserved, or else costs the most, with those two figures.
     """
@@ -40,9 +42,9 @@ def add_up(impacts: Impacts, rows: int, totals: Floats, squares: Floats) -> tupl
     for row in range(rows):
         failure = impacts.failure[row]
         for column in range(OWN + 1):
-            totals[failure, column] += impacts.measures[row, column]
+            totals[failure, column] += times * impacts.measures[row, column]
             if len(squares):
-                squares[failure, column] += impacts.measures[row, column] ** 2
+                squares[failure, column] += times * impacts.measures[row, column] ** 2
         lost, added = impacts.measures[row, UNSERVED], impacts.measures[row, EXTRA]
         if lost > unserved or (lost == unserved and (added > extra or (added == extra and failure < worst))):
             worst, unserved, extra = failure, lost, added

@@ -24,6 +24,8 @@ from resilience.sweep.side_arcs import SideArcs, outside
 BATCH = 62
 SLOTS = 67
 """Powers of two differ modulo this, so a bit's remainder is its slot in the arrays of a batch."""
+SMALL = 32
+"""A subtree of so few places is taken whole, as looking at all its arcs is quicker than finding the right ones."""
 COVERS = 3
 """How many seeds higher up each seed is compared with."""
 
@@ -82,7 +84,7 @@ def fail_each(
     order: Preorder, size: int, side: SideArcs, failures: Ints, fail_nodes: bool, work: Scratch, impacts: Impacts
 ) -> int:
     """Fail each place, or the tree arc into it, that has a number in `failures`. Returns the rows of `impacts`."""
-    rows, top, most, batch = 0, 1, BATCH, work.batch
+    rows, top, most, batch = _record_cuts(order, size, side, failures, fail_nodes, impacts), 1, BATCH, work.batch
     while top < size:
         if order.targets[top] == 0 or failures[top] == NONE:
             top = order.stop[top] if order.targets[top] == 0 else top + 1
@@ -101,6 +103,22 @@ def fail_each(
         top, most = after, BATCH
     if fail_nodes and failures[0] != NONE:
         rows = record(impacts, rows, failures[0], (0.0, 0.0, 0.0, order.passing[0]))
+    return rows
+
+
+@helper
+def _record_cuts(order: Preorder, size: int, side: SideArcs, failures: Ints, fail_nodes: bool, impacts: Impacts) -> int:
+    """A subtree that no other arc enters needs no search. Its failure is recorded, and struck from `failures`."""
+    rows = 0
+    for place in range(1, size):
+        if (
+            (side.first_in[place] == side.first_in[order.stop[place]])
+            & (order.targets[place] > 0)
+            & (failures[place] != NONE)
+        ):
+            own = order.volume[place] if fail_nodes else 0.0
+            flow = order.passing[place] + (0.0 if fail_nodes else order.volume[place])
+            rows, failures[place] = record(impacts, rows, failures[place], (flow, 0.0, flow, own)), NONE
     return rows
 
 
@@ -195,22 +213,22 @@ def _take(
         if not own:
             place = end
             continue
-        whole = (own & work.split[place] == 0) & (first <= side.lowest[place]) & (side.highest[place] < stop)
+        sealed = (first <= side.lowest[place]) & (side.highest[place] < stop)
+        whole = (own & work.split[place] == 0) & (sealed | (end - place <= SMALL))
         served = order.targets[place] if whole else 1 if order.volume[place] > 0 else 0
         if (own != alike) & (served > 0):
             active, alike, volume, targets = _serve(work.batch, alike, cost * volume, targets, active), own, 0.0, 0
         volume, targets = volume + order.volume[place] + (order.passing[place] if whole else 0.0), targets + served
-        if whole:
-            _drop(work.open, place, end, own)
-            place = end
-            continue
-        work.open[place] ^= own
-        for arc in range(side.first_out[place], side.first_out[place + 1]):
-            head, onward = side.head[arc], cost + side.cost[arc]
-            wanted = _only_if(outside(head, first, stop), own & work.open[head] & ~_covered(work, head, onward))
-            if wanted:
-                size = _offer(work, size, head, wanted, onward)
-        place = unsigned(place + 1)
+        end = end if whole else unsigned(place + 1)
+        _drop(work.open, place, end, own)
+        for arc in range(side.first_out[place], side.first_out[place if sealed else end]):
+            head = side.head[arc]
+            if outside(head, first, stop):
+                onward = cost + side.cost[arc]
+                wanted = own & work.open[head] & ~_covered(work, head, onward)
+                if wanted:
+                    size = _offer(work, size, head, wanted, onward)
+        place = end
     return size, _serve(work.batch, alike, cost * volume, targets, active)
 
 

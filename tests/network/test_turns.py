@@ -2,7 +2,7 @@
 
 import heapq
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, permutations
 
 import numpy as np
 import pytest
@@ -93,11 +93,14 @@ def test_detours_equal_the_plain_search(fail, data):
 
 @pytest.mark.kernels
 @pytest.mark.parametrize("fail", ["links", "nodes"])
+@pytest.mark.usefixtures("either_way")
 @given(data=st.data())
 def test_rank_and_outage_equal_the_plain_search(fail, data):
     town = Town(data)
     volumes = random_demand(town.case, data)
     demand = demand_of(town.network, volumes)
+    if data.draw(st.booleans()):
+        demand, volumes = "uniform", dict.fromkeys(permutations(town.case.nodes, 2), 1)
     for row in analyze("rank", town.network, demand, fail=fail).table.to_dict("records"):
         failed = {"links": [int(row["link"]) - 1]} if fail == "links" else {"nodes": [row["node"]]}
         assert [row["extra_cost"], row["unserved"], row.get("own_demand", 0)] == town.impact(volumes, **failed)
@@ -111,6 +114,7 @@ def test_rank_and_outage_equal_the_plain_search(fail, data):
 
 
 @pytest.mark.kernels
+@pytest.mark.usefixtures("either_way")
 @given(data=st.data())
 def test_bypass_equals_the_plain_search(data):
     town = Town(data)
@@ -118,6 +122,7 @@ def test_bypass_equals_the_plain_search(data):
         assert row["distance"] == pytest.approx(town.distance(row["from"], row["to"], [int(row["link"]) - 1]))
 
 
+@pytest.mark.usefixtures("either_way")
 @given(data=st.data())
 def test_access_equals_the_plain_search(data):
     town, outbound = Town(data), data.draw(st.booleans())

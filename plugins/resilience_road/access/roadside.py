@@ -10,10 +10,23 @@ from typing import NamedTuple
 import numpy as np
 
 from resilience.arrays import NONE, Bools, Floats, Index, Ints, ints
+from resilience.building import OnRoad
 from resilience.heap import Heap, clear, new_heap, pop, push
 from resilience.jit import helper, kernel
-from resilience.network import ROUNDING, Failures, Graph, Network, Tree, backward_arc, forward_arc, link_of
-from resilience.sweep import EXTRA, FLOW, MEASURES, OWN, UNSERVED, Part, Sweep
+from resilience.network import (
+    ROUNDING,
+    Failures,
+    Graph,
+    Network,
+    Tree,
+    backward_arc,
+    forward_arc,
+    group_by,
+    is_backward,
+    link_of,
+)
+from resilience.replacement import Searcher
+from resilience.sweep import EXTRA, FLOW, MEASURES, OWN, UNSERVED, Part, Runner, Sweep, contracted
 
 
 class Roadside(NamedTuple):
@@ -78,6 +91,34 @@ class RoadsideSweep(Sweep):
         totals = np.zeros((len(items), len(MEASURES)))
         _fail_each(roads, self.roadside, self.failures, self.gone, items.start, work, totals)
         return {"totals": totals}
+
+
+def roadside_impacts(
+    runner: Runner, searcher: Searcher, root: int, joins: OnRoad, people: Floats, failures: Failures, gone: Failures
+) -> Floats:
+    """The `totals` of a `RoadsideSweep`. Failures along one chain where no one lives are searched once."""
+    network, along = searcher.network, joins.link != NONE
+    nodes, links, shares, rows = joins.node, joins.link[along], joins.share[along], np.arange(failures.size)
+    lived_in = np.concatenate([[root], nodes[people > 0], network.tails[links], network.heads[links]])
+    wanted = np.isin(np.arange(network.node_count), lived_in)
+    loops = (network.tails[links] == network.heads[links]).any()
+    if not loops and (small := contracted(searcher, wanted, network.link_count**0.5)):
+        searcher, root, nodes = (
+            Searcher(small.network, searcher.backend),
+            small.nodes[root],
+            np.append(small.nodes, NONE)[nodes],
+        )
+        links, shares = small.links[links], np.where(is_backward(small.arcs[links]), 1 - shares, shares)
+        failures, gone = small.failures(failures), small.failures(gone)
+        lone = (np.diff(failures.first_link) == 1) & (np.diff(failures.first_node) == 0)
+        keys = np.where(lone, np.append(failures.links, 0)[failures.first_link[:-1]], -1 - rows)
+        _, distinct, rows = np.unique(keys, return_index=True, return_inverse=True)
+        failures, gone = failures.take(distinct), gone.take(distinct)
+    network, placed = searcher.network, links != NONE
+    at_node = np.bincount(nodes + 1, people, network.graph.node_count + 1)[1:].astype(np.float64)
+    first, order = group_by(links[placed], network.link_count)
+    roadside = Roadside(at_node, first, shares[placed][order], people[along][placed][order])
+    return runner.run(RoadsideSweep(network, searcher.tree_from(root), roadside, failures, gone))["totals"][rows]
 
 
 @kernel

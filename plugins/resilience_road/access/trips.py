@@ -10,10 +10,10 @@ from resilience.building import OnRoad
 from resilience.errors import InputError
 from resilience.network import Demand, Failures, Group, Network, arc_of, by_arc, by_link, group_by
 from resilience.replacement import inherit
-from resilience.sweep import Candidates, ImpactSweep
+from resilience.sweep import Candidates, sweep_impacts
 from resilience_road.access.cutting import Cut, rooted
 from resilience_road.access.places import Sites
-from resilience_road.access.roadside import Roadside, RoadsideSweep
+from resilience_road.access.roadside import roadside_impacts
 
 
 class Trips:
@@ -75,13 +75,13 @@ class Trips:
         """A row for each failure, and a column for each of `MEASURES`."""
         network, joins, kind = self.network, self._placed(people), candidates.kind
         searcher, along = self.study.searcher(self.options, network), joins.link != NONE
-        at_node = np.bincount(joins.node + 1, people.people, network.graph.node_count + 1)[1:].astype(np.float64)
         groups = [self.cut.inside(group) for group in candidates.groups.values()]
         if self.cut.network is self.study.network and not along.any():
             wanted = np.append(candidates.wanted, np.zeros(1 if kind == "nodes" else len(self.nodes), dtype=bool))
+            at_node = np.bincount(joins.node + 1, people.people, self.root + 1)[1:].astype(np.float64)
             demand = Demand.of(np.full(self.root, self.root), np.arange(self.root), at_node[: self.root])
-            sweep = ImpactSweep(searcher, demand, Failures.of(network, groups) if groups else wanted, kind == "nodes")
-            return self.study.runner.run(sweep)["totals"]
+            failing = Failures.of(network, groups) if groups else wanted
+            return sweep_impacts(self.study.runner, searcher, demand, failing, kind == "nodes")["totals"]
         if not network.graph_class.non_negative or self.study.network.bundles:
             raise InputError("Places along links need weights of 0 or more, and no bundles. Pass --snap node.")
         failures = (
@@ -94,9 +94,5 @@ class Trips:
             first, pieces = group_by(self.cut.pieces.links, len(candidates.wanted))
             failures = gone = failures._replace(first_link=first, links=pieces, first_node=np.zeros_like(first))
         elif kind == "nodes":
-            gone = gone._replace(first_link=np.zeros_like(failures.first_link))
-        first, order = group_by(joins.link[along], network.link_count)
-        roadside = Roadside(at_node, first, joins.share[along][order], people.people[along][order])
-        return self.study.runner.run(RoadsideSweep(network, searcher.tree_from(self.root), roadside, failures, gone))[
-            "totals"
-        ]
+            gone = failures._replace(first_link=np.zeros_like(failures.first_link))
+        return roadside_impacts(self.study.runner, searcher, self.root, joins, people.people, failures, gone)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from resilience.arrays import NONE, Bools, Floats, Index, Ints, Longs
-from resilience.jit import helper, kernel, routine
+from resilience.jit import helper, long_kernel, routine
 from resilience_telecom.metrics.cases import Model, Routes, Scratch, penalty, reroute, weight_of
 from resilience_telecom.routing import is_next_hop
 
@@ -50,7 +50,7 @@ def _below(walk: Walk, size: Index) -> int:
     return int(_random(walk) * size)
 
 
-@kernel
+@long_kernel
 def search(model: Model, limits: Limits, routes: Routes, walk: Walk, work: Scratch) -> tuple[float, float]:
     """Leaves the best metrics in `walk.best`, and returns their peak and cost."""
     for case in range(len(routes.costs)):

@@ -19,11 +19,11 @@ from resilience_telecom.load.sweep import SAME_LOAD, LoadSweep, failures_at, loa
 from resilience_telecom.metrics.cases import Model, new_routes
 from resilience_telecom.metrics.moves import Limits, Walk, search
 
-ROUNDS, WALKS = 20, 4
-WORK_A_ROUND, MOVES_A_PORT = 60_000_000, 100
+ROUNDS, WALKS = 40, 2
+WORK_A_ROUND, MOVES_A_PORT = 30_000_000, 50
 """Effort is counted in arcs looked at and in moves, never in seconds."""
-_WARMTH = 3.0
-_CASE_BYTES = 200e6
+_WARMTH = 30.0
+_CASE_BYTES, _CASE_WORK = 200e6, 60_000
 _DRAINED = (2**16 - 1, 2**24 - 2)
 """Metrics by which operators make a link the last resort. They are left alone."""
 
@@ -97,8 +97,8 @@ class Tuner:
         step, limits = self._limits(most_changes)
         pairs = len(self.start.sweep.routes.destinations) * (graph.arc_count + 4 * graph.node_count)
         most = max(4, int(_CASE_BYTES / 12 / (self.start.sweep.routes.volumes.size + 3 * graph.arc_count)))
-        cases = _worst_cases(self.start)[: int(np.clip(3e6 // pairs, min(6, most), min(most, 200)))]
-        walks = WALKS if len(cases) >= min(self.start.sweep.size, 30) else 1
+        cases = _worst_cases(self.start)[: int(np.clip(_CASE_WORK // pairs, 4, min(most, 200)))]
+        walks = WALKS if pairs < _CASE_WORK else 1
         limits = limits._replace(most_moves=limits.most_moves // walks, most_work=limits.most_work // walks)
         starts = np.tile(limits.original, (walks, 1))
         for done in range(1, total + 1):
@@ -115,7 +115,7 @@ class Tuner:
             starts = found["best"]
             starts[order[-1]] = metrics if done % 4 == 0 else starts[order[-1]]
             seen = outcome.found["max_utilization"][cases].max(initial=outcome.normal)
-            missed = [case for case in _worst_cases(outcome)[:3] if outcome.found["max_utilization"][case] > seen]
+            missed = [case for case in _worst_cases(outcome)[:5] if outcome.found["max_utilization"][case] > seen]
             cases = [*missed, *sorted(cases, key=lambda case: -outcome.found["max_utilization"][case])][:most]
             yield done, total
 

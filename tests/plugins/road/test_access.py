@@ -41,6 +41,7 @@ def roads(write, points, links, **options):
 
 @pytest.mark.kernels
 @settings(max_examples=40)
+@pytest.mark.usefixtures("either_way")
 @given(st.randoms(use_true_random=True), st.booleans(), st.booleans())
 def test_places_along_links_equal_a_twin_that_cuts_every_link_short(write, random, outbound, ruled):
     points = [(1000 * (node % 3), 1000 * (node // 3)) for node in range(6)]
