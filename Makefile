@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 .PHONY: demo test test-kernels lint bench
 
 demo: $(VENV)/.installed
-	$(BIN)/resilience run scenarios/helsinki.yaml --out out/helsinki
+	$(BIN)/resilience demo --out out/helsinki
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -q -n auto

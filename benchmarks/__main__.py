@@ -25,6 +25,7 @@ NAMES = [
     "routes",
     "backends",
     "minima",
+    "explore",
     "startup",
 ]
 

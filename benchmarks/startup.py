@@ -8,7 +8,7 @@ from benchmarks.common import duration, process, section
 small = ["-m", "resilience", "detours", "scenarios/data/germany50-links.csv", "--from", "Kiel", "--to", "Ulm"]
 imports = process("-c", "import numba, pandas, igraph")
 with tempfile.TemporaryDirectory() as scratch:
-    demo = ["-m", "resilience", "run", "scenarios/helsinki.yaml", "--out", f"{scratch}/out"]
+    demo = ["-m", "resilience", "demo", "--out", f"{scratch}/out"]
     Path(scratch, "four.csv").write_text("from,to,metric,capacity\na,b,1,9\nb,c,1,9\nc,d,1,9\nd,a,1,9\n")
     load = ["-m", "resilience", "load", f"{scratch}/four.csv"]
     times = {

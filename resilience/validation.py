@@ -1,7 +1,8 @@
 """Pydantic's complaints as one clear message."""
 
-from collections.abc import Callable, Mapping
-from typing import Any, TypeVar, get_args
+from collections.abc import Callable, Iterator, Mapping
+from types import UnionType
+from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
@@ -52,3 +53,14 @@ def _model_in(annotation: Any) -> type[BaseModel] | None:
     if not get_args(annotation):
         return annotation if isinstance(annotation, type) and issubclass(annotation, BaseModel) else None
     return next(filter(None, map(_model_in, get_args(annotation))), None)
+
+
+def alternatives(annotation: Any) -> Iterator[Any]:
+    """The alternatives of a type, other than None."""
+    if get_origin(annotation) is Annotated:
+        yield from alternatives(get_args(annotation)[0])
+    elif get_origin(annotation) in (Union, UnionType):
+        for alternative in get_args(annotation):
+            yield from alternatives(alternative)
+    elif annotation is not type(None):
+        yield annotation

@@ -18,6 +18,32 @@ def number(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 10_000 else f"{value:,.1f}".removesuffix(".0")
 
 
+def rounded(value: float) -> str:
+    """To three significant digits, for people. A whole number below 10,000 may be a count, and stays exact.
+
+    >>> rounded(912_588_398), rounded(22_952.0), rounded(1_888.0), rounded(1269.8), rounded(0.04567), rounded(999_999)
+    ('913 million', '23,000', '1,888', '1,270', '0.0457', '1 million')
+    """
+    if not math.isfinite(value) or 1e-13 < 1 - value < 1e-2 or (abs(value) < 10_000 and value % 1 == 0):
+        return number(value)
+    short = float(f"{value:.3g}")
+    for size, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
+        if size <= abs(short) < 1e15:
+            return f"{number(short / size)} {word}"
+    return number(short)
+
+
+def percent(share: float) -> str:
+    """Near the whole, the three digits are those after the nines.
+
+    >>> percent(0.825), percent(2.6033), percent(0.00004), percent(0.99996123)
+    ('82.5%', '260%', '0.004%', '99.99612%')
+    """
+    if 1e-13 < 1 - share < 1e-3:
+        return f"{100 * float(number(share)):.14g}%"
+    return rounded(float(f"{100 * share:.3g}")) + "%"
+
+
 def volume(value: float) -> str:
     """From a billion up with a prefix, as bit rates are written.
 

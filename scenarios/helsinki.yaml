@@ -14,7 +14,7 @@ groups:
 analyses:
   # From Bulevardi to Hakaniemi, over the Long Bridge.
   - detours: {from: 3232054224, to: 945702477}
-  - routes: {from: 3232054224, to: 945702477, count: 3}
+  - routes: {from: 3232054224, to: 945702477, count: 3, max_overlap: 70%}
   - rank
   - bypass
   - outage: {name: bridges-closed, group: bridges}

@@ -42,7 +42,7 @@ def test_examples_run(page, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     if page.stem == "roads":
         make_up_a_town()
-    demo = re.search(r"resilience run .*", (ROOT / "Makefile").read_text())[0]
+    demo = re.search(r"resilience demo .*", (ROOT / "Makefile").read_text())[0]
     for name, language, body in BLOCK.findall(text):
         if name:
             Path(name).write_text(body, "utf-8")
@@ -52,6 +52,9 @@ def test_examples_run(page, cli, tmp_path, monkeypatch):
             for line in re.findall("(?m)^(?:resilience|cd) .*", body.replace("make demo", demo)):
                 if line.startswith("cd "):
                     monkeypatch.chdir(line[3:])
+                    continue
+                if line.startswith("resilience explore"):  # It runs until Ctrl-C, and has tests of its own.
+                    assert Path(shlex.split(line)[2]).is_file()
                     continue
                 outcome = cli(*shlex.split(line, comments=True)[1:])
                 assert outcome.code == line.endswith("# exits with 1"), outcome.err

@@ -5,7 +5,7 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
-from resilience.analysis import Chart, Figure, Result, SearchOptions, Study, View, amount_text, headline_rows, titled
+from resilience.analysis import Chart, Figure, Result, SearchOptions, Study, View, amount_text, headline_rows
 from resilience.arrays import NONE, Floats
 from resilience.labels import describe_arc, link_columns
 from resilience.network import BACKWARD, FORWARD, Network, bridges, by_arc, by_link, is_backward, link_of
@@ -20,6 +20,9 @@ class Bypass(Analysis[SearchOptions]):
 
     name = "bypass"
     options = SearchOptions
+    question = "Which way round?"
+    example = "links.csv --out bypass.xlsx"
+    key_figures: ClassVar = {"cut_off": "links with no way round", "worst_finite_extra": "more on the worst bypass"}
     honors_turns = True
     summary: ClassVar = {
         "links": "How many links were tried.",
@@ -61,8 +64,8 @@ class Bypass(Analysis[SearchOptions]):
         if (marked := near_edge(study, link_of(arcs))) is not None:
             columns["near_edge"] = marked
         table = pd.DataFrame(link_columns(network, arcs) | columns)
-        view = View("bypass", "extra", titled(network, "The bypass adds"), alarm_label="No bypass", worst_first=True)
-        chart = Chart("bypass", titled(network, "What the worst bypasses add"), ["extra"])
+        view = View("bypass", "extra", "The bypass adds", alarm_label="No bypass", worst_first=True)
+        chart = Chart("bypass", "What the worst bypasses add", ["extra"])
         return Result(
             {"bypass": table}, summary, findings, headline_rows=headline_rows(extra), views=[view], chart=chart
         )

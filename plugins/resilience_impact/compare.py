@@ -29,6 +29,9 @@ class Compare(Analysis[CompareOptions]):
 
     name = "compare"
     options = CompareOptions
+    question = "Do the algorithms agree?"
+    example = "links.csv --from Kiel --to Ulm"
+    key_figures: ClassVar = {"disagreements": "disagreements", "combinations": "methods compared"}
     honors_turns = True
     summary: ClassVar = {
         "combinations": "How many pairs of a backend and a strategy ran.",

@@ -7,7 +7,7 @@ from typing import Annotated, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from resilience.analysis import Chart, PipelineOptions, Place, Result, Study, Trace, View, titled
+from resilience.analysis import Chart, PipelineOptions, Place, Result, Study, Trace, View
 from resilience.arrays import Ints
 from resilience.building import PAIRS
 from resilience.errors import InputError
@@ -46,6 +46,9 @@ class Detours(Analysis[DetoursOptions]):
 
     name = "detours"
     options = DetoursOptions
+    question = "Which way round?"
+    example = "town.osm.pbf --from 8.0,50.0 --to 8.01,50.01 --out detours.html"
+    key_figures: ClassVar = {"worst_finite_extra": "more on the worst detour", "cut_off": "failures leave no route"}
     honors_turns = True
     summary: ClassVar = {
         "distance": "The distance with nothing failed; the longest, if there are several pairs.",
@@ -57,7 +60,9 @@ class Detours(Analysis[DetoursOptions]):
         "worst_failure": "The link or node whose failure adds the most.",
         "unreachable_pairs": "Pairs with no route to begin with.",
     }
-    units: ClassVar = dict.fromkeys(("distance", "worst_distance", "worst_extra", "worst_finite_extra"), "weight")
+    units: ClassVar = dict.fromkeys(
+        ("distance", "worst_distance", "worst_extra", "worst_finite_extra", "vickrey_price"), "weight"
+    )
 
     def table_names(self, options: DetoursOptions) -> list[str]:
         return ["detours", "pairs"] if options.pairs else ["detours"]
@@ -84,16 +89,14 @@ class Detours(Analysis[DetoursOptions]):
         routes = route_columns(network, found) if options.routes else {}
         result, label = (
             rows.result({key: texts[order] for key, texts in routes.items()}),
-            titled(network, "Its loss adds"),
+            "Its loss adds",
         )
         if (marked := near_edge(study, link_of(rows.arcs))) is not None:
             result.table["near_edge"] = marked
         result.views = [View("detours", "extra", label, alarm_label="Cuts the pair off", trace=_tracer(sweep, rows))]
-        result.chart = Chart("detours", titled(network, "What the worst failures add"), ["extra"])
+        result.chart = Chart("detours", "What the worst failures add", ["extra"])
         if not options.pairs:
-            result.chart = Chart(
-                "detours", titled(network, "What each failure along the route adds"), ["extra"], order="table"
-            )
+            result.chart = Chart("detours", "What each failure along the route adds", ["extra"], order="table")
         return result
 
 

@@ -17,14 +17,13 @@ from resilience.analysis import (
     View,
     amount_text,
     describe_pair,
-    titled,
 )
 from resilience.arrays import Floats
 from resilience.labels import node_columns
 from resilience.network import Network, mainland
 from resilience.plugin import Analysis
 from resilience.sweep import Cost
-from resilience.words import count, listing, number
+from resilience.words import count, listing, percent
 from resilience_impact.edge import near_edge
 from resilience_impact.outage_sweep import FIGURES, MOST_ROWS, OutageSweep
 
@@ -37,6 +36,9 @@ class OutageAnalysis(Analysis[OutageOptions]):
 
     name = "outage"
     options = OutageOptions
+    question = "What does an outage do?"
+    example = "town.osm.pbf --area flood.tif --threshold 0.3"
+    key_figures: ClassVar = {"unserved": "of demand cut off", "extra_cost": "of detours"}
     honors_turns = True
     summary: ClassVar = {
         "closed_links": "How many links are closed, without those of closed nodes.",
@@ -51,9 +53,9 @@ class OutageAnalysis(Analysis[OutageOptions]):
         "cut_off_pairs": "How many pairs lose their route.",
         "cut_off_nodes": "How many open nodes are parted from the rest of the network.",
     }
-    units: ClassVar = dict.fromkeys(("demand", "unroutable", "rerouted", "unserved", "own_demand"), "demand") | {
-        "worst_finite_extra": "weight"
-    }
+    units: ClassVar = dict.fromkeys(
+        ("demand", "unroutable", "rerouted", "unserved", "own_demand"), "demand"
+    ) | dict.fromkeys(("worst_finite_extra", "before", "after"), "weight")
 
     def table_names(self, options: OutageOptions) -> list[str]:
         return ["outage", "cut_off", "links"]
@@ -83,7 +85,7 @@ class OutageAnalysis(Analysis[OutageOptions]):
         start, end, usual, longer = max(found["worst"].tolist(), key=lambda row: row[3] - row[2], default=[0.0] * 4)
         figures |= {"closed_links": len(outage.closed.links), "cut_off_pairs": int(figures["cut_off_pairs"])}
         figures |= {"worst_finite_extra": longer - usual, "cut_off_nodes": len(places)}
-        findings = _findings(network, outage, figures, places)
+        findings = _findings(study, outage, figures, places)
         if longer > usual:
             findings.append(
                 f"The worst detour is {describe_pair(network, int(start), int(end))}: "
@@ -103,7 +105,7 @@ class OutageAnalysis(Analysis[OutageOptions]):
 
         views = [View("outage", "extra", trace=trace if network.link_count <= TRACED_UP_TO else None)]
         views += [View("links", label="Closed or slowed"), View("cut_off", label="Cut off")]
-        chart = Chart("outage", titled(network, "The longest detours add"), ["extra"])
+        chart = Chart("outage", "The longest detours add", ["extra"])
         if not figures["rerouted"]:
             chart = Chart("cut_off", "The demand that each place loses", ["unserved"])
         tables = {"outage": pd.DataFrame(columns), "cut_off": places, "links": outage.table()}
@@ -120,23 +122,26 @@ def _places(network: Network, outage: Outage, lost: Floats) -> pd.DataFrame:
     return table.sort_values("unserved", ascending=False, kind="stable", ignore_index=True)
 
 
-def _findings(network: Network, outage: Outage, figures: dict[str, float], places: pd.DataFrame) -> list[str]:
+def _findings(study: Study, outage: Outage, figures: dict[str, float], places: pd.DataFrame) -> list[str]:
     def share(key: str, whole: str) -> str:
-        return f" ({figures[key] / figures[whole]:.1%})" if figures[whole] > 0 else ""
+        return f" ({percent(figures[key] / figures[whole])})" if figures[whole] > 0 else ""
 
-    cut = f"{number(figures['unserved'])} of the demand{share('unserved', 'demand')}"
+    cut = f"{study.text_of(figures['unserved'], 'demand')} of the demand{share('unserved', 'demand')}"
     findings = [f"{outage.description} cuts off {cut if figures['unserved'] else 'no demand'}."]
     if figures["own_demand"]:
-        findings[0] = f"{findings[0][:-1]}, apart from the {number(figures['own_demand'])} of the closed nodes."
+        findings[0] = (
+            f"{findings[0][:-1]}, apart from the {study.text_of(figures['own_demand'], 'demand')} of the closed nodes."
+        )
     if len(places):
         streets = [name for name in dict.fromkeys(" / ".join(places.get("streets", [])).split(" / ")) if name]
         where = f", on {listing(streets)}" if streets else f": {listing(places['node'].tolist())}"
         findings.append(f"It parts {count(len(places), 'node')} from the rest{where}.")
     if figures["rerouted"]:
         findings.append(
-            f"It changes the distance for {number(figures['rerouted'])} of the demand{share('rerouted', 'demand')}, "
-            f"which adds {amount_text(network, figures['extra_cost'])} in all{share('extra_cost', 'total_cost')}."
+            f"It changes the distance for {study.text_of(figures['rerouted'], 'demand')} of the "
+            f"demand{share('rerouted', 'demand')}, "
+            f"which adds {study.text_of(figures['extra_cost'], 'total')} in all{share('extra_cost', 'total_cost')}."
         )
     if figures["unroutable"]:
-        findings.append(f"A demand of {number(figures['unroutable'])} has no route to begin with.")
+        findings.append(f"A demand of {study.text_of(figures['unroutable'], 'demand')} has no route to begin with.")
     return findings

@@ -14,7 +14,6 @@ from resilience.analysis import (
     SearchOptions,
     Study,
     add_stretches,
-    amount_text,
     ranking_table,
     show_ranking,
 )
@@ -24,7 +23,7 @@ from resilience.labels import node_columns
 from resilience.network import Failures
 from resilience.plugin import Analysis
 from resilience.sweep import MEASURES, Candidates, Cost, Part, ranked, sweep_impacts
-from resilience.words import count, number
+from resilience.words import count, percent, rounded
 from resilience_impact.edge import near_edge
 
 
@@ -42,6 +41,9 @@ class Rank(Analysis[RankOptions]):
 
     name = "rank"
     options = RankOptions
+    question = "Which failures matter most?"
+    example = "town.osm.pbf --demand trips.csv --out rank.html"
+    key_figures: ClassVar = {"unserved": "cut off by the worst failure", "extra_cost": "of detours at worst"}
     honors_turns = True
     summary: ClassVar = {
         "demand": "The demand that has a route with nothing failed.",
@@ -60,7 +62,7 @@ class Rank(Analysis[RankOptions]):
     }
     units: ClassVar = dict.fromkeys(
         ("demand", "unroutable", "within_zone", "flow", "unserved", "total_unserved"), "demand"
-    )
+    ) | {"cost": "total"}
 
     def table_names(self, options: RankOptions) -> list[str]:
         return ["rank", "origins", *["stretches"] * (options.fail == "links")]
@@ -120,7 +122,7 @@ class Rank(Analysis[RankOptions]):
         if options.sample and scale > 1:
             findings.insert(0, f"These are estimates from {len(chosen):,} of {count(len(demand.origins), 'origin')}.")
         if pairs := scale * found["unroutable_pairs"].sum():
-            lost = f"A demand of {number(scale * found['unroutable'].sum())}, over {count(pairs, 'pair')},"
+            lost = f"A demand of {rounded(scale * found['unroutable'].sum())}, over {count(pairs, 'pair')},"
             findings.append(f"{lost} has no route to begin with, and is left out.")
         if (column := capacity_column(network.attributes)) and not holds_rates(network.attributes, column):
             study.note(
@@ -168,22 +170,23 @@ def _standard_errors(found: Part, drawn: int, origins: int) -> Floats:
 
 def _findings(study: Study, noun: str, summary: dict[str, Figure], worst: dict[str, str]) -> list[str]:
     figure = {key: float(value) for key, value in summary.items() if isinstance(value, int | float)}
-    amount = partial(amount_text, study.network)
+    amount, volume = partial(study.text_of, kind="total"), partial(study.text_of, kind="demand")
     findings = [
-        f"Ranked {count(figure['failures'], noun)} against a demand of {number(figure['demand'])}, "
+        f"Ranked {count(figure['failures'], noun)} against a demand of {volume(figure['demand'])}, "
         f"whose routes total {amount(figure['total_cost'])}."
     ]
     if "unserved" in worst:
         findings.append(
-            f"Losing {worst['unserved']} cuts off the most demand: {number(figure['unserved'])} "
-            f"({figure['unserved'] / figure['demand']:.1%}). In all, {count(figure['cut_off'], noun)} can cut some off."
+            f"Losing {worst['unserved']} cuts off the most demand: {volume(figure['unserved'])} "
+            f"({percent(figure['unserved'] / figure['demand'])}). In all, {count(figure['cut_off'], noun)} can "
+            "cut some off."
         )
     else:
         findings.append(f"No single {noun} cuts off any {'demand' if noun == 'link' else 'through demand'}.")
     if "extra_cost" in worst:
-        share = f" ({figure['extra_cost'] / figure['total_cost']:.1%})" if figure["total_cost"] > 0 else ""
+        share = f" ({percent(figure['extra_cost'] / figure['total_cost'])})" if figure["total_cost"] > 0 else ""
         failure = worst["extra_cost"]
         findings.append(f"Losing {failure} adds the most in detours: {amount(figure['extra_cost'])}{share}.")
     if "flow" in worst:
-        findings.append(f"The busiest is {worst['flow']}, with a flow of {number(figure['flow'])}.")
+        findings.append(f"The busiest is {worst['flow']}, with a flow of {volume(figure['flow'])}.")
     return findings

@@ -1,5 +1,6 @@
 """Bar charts in plain HTML, which wrap on a narrow screen and keep names as text."""
 
+from dataclasses import replace
 from html import escape
 from typing import Any
 
@@ -13,29 +14,38 @@ from resilience_report.scales import shown
 def row_name(row: dict[str, Any], labels: Any = ()) -> str:
     cells = {key: cell_text(value) for key, value in row.items()}
     if labels:
-        return " · ".join(cells[label] for label in labels)
+        return " · ".join(cells.get(label, "") for label in labels)
     if cells.get("place"):
         return cells["place"]
     if cells.get("name") and "link" in cells:
         return f"{cells['name']} ({cells['link']})"
     if cells.get("streets"):
         return cells["streets"]
-    if "from" in cells and "to" in cells:
+    if (
+        cells.get("from")
+        and cells.get("to")
+        and not ("link" in cells and cells["from"].isdigit() and len(cells["from"]) > 6)
+    ):
         return f"{cells['from']} → {cells['to']}"
+    if "link" in cells:
+        return f"link {cells['link']}"
     return next(iter(cells.values()))
 
 
 def chart_html(chart: Chart, listing: Listing) -> str:
     rows = listing.charted(chart)
-    values = np.column_stack([listing.numbers(column)[rows] for column in chart.values])
+    factor, title, share = listing.in_unit(chart.values[-1], chart.title)
+    values = factor * np.column_stack([listing.numbers(column)[rows] for column in chart.values])
+    chart = replace(chart, title=title, share=chart.share or share)
     if chart.order == "highest":
         rows, values = rows[values[:, -1] > 0], values[values[:, -1] > 0]
     if not len(rows) or np.isnan(values).all():
         return ""
     top = max(np.abs(values[np.isfinite(values)]).max(initial=0), float(chart.share)) or 1.0
+    columns = listing.columns(rows)
     names = [
-        row_name(row | {"#": at + 1}, chart.labels)
-        for at, row in zip(rows.tolist(), listing.table.iloc[rows].to_dict("records"), strict=True)
+        row_name({column.name: column.cells[at] for column in columns} | {"#": row + 1}, chart.labels)
+        for at, row in enumerate(rows.tolist())
     ]
     slots = {row: at for at, row in enumerate(listing.rows.tolist())}
     upright, bars = chart.order == "table" and len(rows) > 14, []
@@ -47,7 +57,7 @@ def chart_html(chart: Chart, listing: Listing) -> str:
         label = "" if upright else f'<span class="name">{escape(name)}</span>'
         figure = "" if upright else f'<span class="value">{" / ".join(texts)}</span>'
         bars.append(
-            f'<button data-row="{slots.get(row, "")}" title="{escape(name)}: {" / ".join(texts)}">'
+            f'<button tabindex="-1" data-row="{slots.get(row, "")}" title="{escape(name)}: {" / ".join(texts)}">'
             f'{label}<span class="bars">{fills}</span>{figure}</button>'
         )
     keys = [(f"series-{len(chart.values) - at}", name.replace("_", " ")) for at, name in enumerate(chart.values)]

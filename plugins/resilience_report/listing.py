@@ -1,14 +1,14 @@
 """A table as the page holds it: the rows that matter most, as text, with what each draws on the map."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from resilience.analysis import Chart, Keys, Result, View, cell_text, keys_of
+from resilience.analysis import SHARE, Chart, Column, Keys, Result, View, columns_for_people, fitted, keys_of
 from resilience.arrays import NONE, Array, Floats
-from resilience_report.scales import shown
 
 MOST_ROWS = 500
 _MOST_TRACED_LINKS = 100_000
@@ -18,6 +18,7 @@ _MOST_TRACED_LINKS = 100_000
 class Listing:
     result: Result
     name: str
+    most: int = MOST_ROWS
 
     @property
     def table(self) -> Any:
@@ -32,13 +33,30 @@ class Listing:
             return np.full(len(self.table), np.nan)
         return np.asarray(self.table[column].to_numpy(dtype=np.float64, na_value=np.nan))
 
+    def in_unit(self, column: str | None, title: str) -> tuple[float, str, bool]:
+        """The factor to a column's fitting unit, the title with that unit, and whether it is a share."""
+        if column is None or self.result.units.get(column) == SHARE:
+            return 1.0, title, column is not None
+        factor, unit = fitted(self.result, self.table, column)
+        return factor, f"{title} ({unit})" if unit else title, False
+
+    def columns(self, rows: Array) -> list[Column]:
+        chart, view = self.result.chart, self.view
+        shares = [
+            *(chart.values if chart and chart.share else ()),
+            *([view.color] if view.share and view.color else ()),
+        ]
+        return columns_for_people(
+            replace(self.result, units=self.result.units | dict.fromkeys(shares, SHARE)), self.table, rows
+        )
+
     def keys(self, rows: Array) -> Keys | None:
         network = self.result.network
         return keys_of(network, self.table.iloc[rows], self.view) if network else None
 
     def charted(self, chart: Chart) -> Array:
         if chart.order == "table":
-            return np.arange(min(len(self.table), MOST_ROWS))
+            return np.arange(min(len(self.table), self.most))
         values = self.numbers(chart.values[-1])
         order = np.argsort(-values if chart.order == "highest" else values, kind="stable")
         return order[np.isfinite(values[order])][:12]
@@ -56,11 +74,11 @@ class Listing:
         for column, sign in ((view.color, 1 if view.low_is_worse else -1), (view.alarm, -1)):
             values = np.nan_to_num(sign * self.numbers(column), nan=np.inf, neginf=np.finfo(float).max, posinf=np.inf)
             wanted += (
-                [np.argsort(values, kind="stable")[: MOST_ROWS if view.worst_first else MOST_ROWS // 3]]
+                [np.argsort(values, kind="stable")[: self.most if view.worst_first else self.most // 3]]
                 if column
                 else []
             )
-        rows = list(dict.fromkeys(np.concatenate([*wanted, np.arange(min(size, MOST_ROWS))]).tolist()))[:MOST_ROWS]
+        rows = list(dict.fromkeys(np.concatenate([*wanted, np.arange(min(size, self.most))]).tolist()))[: self.most]
         return np.array(rows if view.worst_first else sorted(rows), dtype=np.int64)
 
     @cached_property
@@ -90,28 +108,25 @@ class Listing:
 
     def data(self) -> dict[str, Any]:
         table = self.table.iloc[self.rows]
-        table = table[[name for name, column in table.items() if column.notna().any() or not len(table)]]
         paths: dict[tuple[int, ...], int] = {}
         marks = [
             {key: own for key, own in mark.items() if key != "point"}
             | {"path": paths.setdefault(mark.get("path", ()), len(paths))}
             for mark in self.marks
         ]
-        chart = self.result.chart
-        shares = [*(chart.values if chart and chart.share else ()), *([self.view.color] if self.view.share else ())]
         columns = [
             {
-                "name": str(name).replace("_", " "),
-                "number": column.dtype.kind in "iuf",
-                "cells": [
-                    shown(value, True) if name in shares and value == value else cell_text(value)
-                    for value in column.tolist()
-                ],
-                "ranks": column.rank(method="dense", na_option="top").astype(int).tolist(),
+                "name": column.title.replace("_", " "),
+                "number": column.numeric,
+                "cells": column.cells,
+                "ranks": (table[column.name] if column.numeric else pd.Series(column.cells))
+                .rank(method="dense", na_option="top")
+                .astype(int)
+                .tolist(),
             }
-            for name, column in table.items()
+            for column in self.columns(self.rows)
         ]
-        cut = f"{len(table):,} of {len(self.table):,} rows: the worst and the first. The CSV file has them all."
+        cut = f"{len(table):,} of {len(self.table):,} rows: the worst and the first."
         notes = [cut] if len(table) < len(self.table) else []
         if self.view.trace and any("path" not in mark for mark in self.marks):
             notes.append("Routes are drawn for the first rows only.")

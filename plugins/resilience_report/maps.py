@@ -1,22 +1,24 @@
 """A result on a Bokeh map."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from bokeh import models, plotting
 from bokeh.core.properties import value
 
 from resilience.analysis import Result, cell_text
-from resilience.arrays import NONE, Array
+from resilience.labels import goes_by_streets, link_labels
 from resilience.network import Network
+from resilience_report.layers import Legend, layer_of
 from resilience_report.listing import Listing
-from resilience_report.scales import ALARM, BASE, DETOUR, INK, LANDMARK, Scale, scale_of
+from resilience_report.scales import BASE, CLOSED, DETOUR, INK
 from resilience_report.sheet import Sheet, sheet_of
 
-MOST_BASE_POINTS, MOST_COLORED = 500_000, 25_000
-LABELS_UP_TO = 60
-_TOOLTIP_COLUMNS = 8
+MOST_BASE_POINTS = 500_000
+LABELS_UP_TO = 400
 
 
 @dataclass
@@ -32,6 +34,44 @@ class Base:
     def follows(self) -> bool:
         """Whether the network is too large to read whole, so that maps zoom in on routes."""
         return self.network.link_count > 1500
+
+    @property
+    def thin(self) -> float:
+        """A factor on the width of lines."""
+        return float(np.clip(1.7 - 0.28 * np.log10(self.network.link_count + 1), 0.45, 1.15))
+
+    @cached_property
+    def names(self) -> dict[str, Any]:
+        """Labels, the most important first: of the longest roads, or of the nodes with the most links."""
+        network, lines = self.network, self.sheet.lines
+        if goes_by_streets(network):
+            roads = link_labels(network, np.arange(network.link_count))
+            spans = np.linalg.norm(lines.points[lines.first[1:] - 1] - lines.points[lines.first[:-1]], axis=1)
+            by_road = pd.Series(spans)[roads != ""].groupby(roads[roads != ""])
+            links = by_road.idxmax()[by_road.sum().nlargest(LABELS_UP_TO).index].to_numpy(dtype=np.int64)
+            names, ends = roads[links], lines.first[links] + lines.first[links + 1]
+            points = (lines.points[(ends - 1) // 2] + lines.points[ends // 2]) / 2
+        else:
+            nodes = np.argsort(-np.bincount(np.append(network.tails, network.heads)), kind="stable")
+            nodes = nodes[: LABELS_UP_TO * (network.node_count <= LABELS_UP_TO)]
+            names, points = network.nodes.take(nodes), self.sheet.nodes[nodes]
+        labels = {
+            "x": points[:, 0].tolist(),
+            "y": points[:, 1].tolist(),
+            "name": [cell_text(name)[:24] for name in names],
+        }
+        return labels | {"roads": goes_by_streets(network)}
+
+    def corners(self, listings: list[Listing]) -> dict[str, list[float]]:
+        """Of the network, or on a large one of the routes that are drawn."""
+        marks = [mark for listing in listings for mark in listing.marks]
+        routed = [
+            link for route in {(*mark.get("path", ()), *mark.get("detour", ())) for mark in marks} for link in route
+        ]
+        points = self.sheet.points_of(np.array(routed)) if routed and self.follows else self.sheet.lines.points
+        low, high = points.min(axis=0), points.max(axis=0)
+        corners = np.column_stack([low, high]) + np.array([-1, 1]) * max(1, (high - low).max() * 0.04)
+        return dict(zip("xy", corners.tolist(), strict=True))
 
     @classmethod
     def of(cls, network: Network, listings: list[Listing]) -> "Base | None":
@@ -55,13 +95,11 @@ class Map:
 
     base: Base
     name: str
-    legend: list[tuple[str, str, list[tuple[str, str]]]] = field(default_factory=list)
-    """For each layer: its kind, its title and its classes."""
+    legend: list[Legend] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     layers: list[Any] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self.thin = float(np.clip(1.7 - 0.28 * np.log10(self.base.network.link_count + 1), 0.45, 1.15))
         zoom = models.WheelZoomTool(modifiers={"ctrl": True}, zoom_on_axis=False)
         tools = [
             models.PanTool(),
@@ -74,99 +112,60 @@ class Map:
         figure.axis.visible = figure.grid.visible = False
         figure.update(min_border=0, outline_line_color=None, background_fill_color="#fbfcfd")
         figure.toolbar.update(logo=None, active_scroll=zoom)
-        figure.line("x", "y", source=self.base.source, color=BASE, line_width=1.5 * self.thin)
+        figure.line("x", "y", source=self.base.source, color=BASE, line_width=1.5 * self.base.thin)
         self.figure = figure
 
-    def draw(self, listings: list[Listing]) -> None:
+    def draw(self, listings: list[Listing], spare: int = 0) -> None:
+        """With `spare` empty layers of lines, and as many of points, for a page's script to fill."""
         self._stroke("links", ("#ffd84d", 16))
         self._stroke("path", (INK, 2.2))
-        for at, listing in enumerate(listings):
-            if listing.view.color or listing.view.alarm or listing.view.label:
-                self._layer(listing, at)
-        self._selection()
-        if self.base.network.node_count <= LABELS_UP_TO:
-            self._names()
-        self._frame(listings)
+        for at, listing in sorted(enumerate(listings), key=lambda own: not own[1].view.color):  # Marks lie on top.
+            if layer := layer_of(listing, self.base.sheet, self.base.thin):
+                self._add(f"table-{at}", layer.data, layer.tooltips)
+                self.legend.append(layer.legend)
+                self.notes.append(layer.note)
         if self.layers:
-            self.figure.add_tools(models.TapTool(renderers=self.layers, visible=False, mode="replace"))
+            self.figure.add_tools(models.TapTool(renderers=list(self.layers), visible=False, mode="replace"))
+        for kind, keys in (("lines", ("xs", "ys")), ("points", ("x", "y", "marker"))):
+            for at in range(spare):
+                self._add(f"{kind}-{at}", {key: [] for key in (*keys, "color", "size")}, [])
+        self._names()
+        if spare:
+            self._stroke("closed", ("white", 9), (CLOSED, 5))
+            self._dots("shut", marker="circle_x", size=17, fill_color="white", line_color=CLOSED, line_width=2.5)
+        self._selection()
+        source = models.ColumnDataSource(self.base.corners(listings), name=f"{self.name}-frame")
+        frame = self.figure.scatter("x", "y", source=source, alpha=0)  # The view follows these two hidden corners.
+        for axis in (self.figure.x_range, self.figure.y_range):
+            axis.update(renderers=[frame], range_padding=0.05)
 
-    def _layer(self, listing: Listing, at: int) -> None:
-        view, sheet = listing.view, self.base.sheet
-        sample = listing.keys(np.arange(min(len(listing.table), 1)))
-        if (
-            not len(listing.table)
-            or sample is None
-            or sample.kind == "pairs"
-            or (sample.kind == "points" and not sheet.place)
-        ):
-            return
-        plain = not view.color and not view.alarm
-        scale = scale_of(
-            view, listing.numbers(view.color), np.ones(len(listing.table)) if plain else listing.numbers(view.alarm)
-        )
-        fixed = LANDMARK if view.mark else INK if sample.kind == "links" else ALARM
-        if plain:
-            scale.colors[:] = fixed
-        rows, positions = self._drawn(listing, scale)
-        slots, table = np.full(len(listing.table), NONE), listing.table.iloc[rows]
-        slots[listing.rows] = np.arange(len(listing.rows))
-        data: dict[str, Any] = {"color": scale.colors[rows].tolist(), "row": slots[rows].astype(np.int32)}
-        usual = [name for name in table if name not in ("route", "route_links") and table[name].notna().any()]
-        hovered = [name for name in usual if name in (view.color, view.alarm) or name in usual[:_TOOLTIP_COLUMNS]]
-        data |= {f"c{column}": list(map(cell_text, table[name].tolist())) for column, name in enumerate(hovered)}
-        level, style = scale.levels[rows], {"color": "color", "nonselection_alpha": 1}
-        if sample.kind == "links":
-            shapes = [sheet.line(link).tolist() for link in positions.tolist()]
-            data |= {"xs": [x for x, _ in shapes], "ys": [y for _, y in shapes]}
-            data["size"] = ((2 + 5 * level) * self.thin if len(rows) > 200 else 3.5 + 4 * level).astype(np.float32)
-            source = models.ColumnDataSource(data, name=f"{self.name}-table-{at}")
-            layer = self.figure.multi_line("xs", "ys", source=source, line_width="size", line_cap="round", **style)
+    def _add(self, part: str, data: dict[str, Any], tooltips: list[tuple[str, str]]) -> None:
+        style = {
+            "source": models.ColumnDataSource(data, name=f"{self.name}-{part}"),
+            "color": "color",
+            "nonselection_alpha": 1,
+        }
+        if "xs" in data:
+            layer = self.figure.multi_line("xs", "ys", line_width="size", line_cap="round", **style)
         else:
-            own = listing.keys(rows)
-            spots = (
-                sheet.place(own.points) if own and own.points is not None and sheet.place else sheet.nodes[positions]
-            )
-            data |= dict(zip("xy", np.ascontiguousarray(spots.T, dtype=np.float32), strict=True))
-            data["size"] = ((6 + 6 * level) * self.thin if len(rows) > 60 else 9 + 5 * level).astype(np.float32)
-            source = models.ColumnDataSource(data, name=f"{self.name}-table-{at}")
             layer = self.figure.scatter(
-                "x", "y", source=source, size="size", line_color="white", line_width=0.6, **style
+                "x", "y", size="size", marker="marker", line_color="white", line_width=0.6, **style
             )
-            layer.glyph.marker = layer.nonselection_glyph.marker = "square" if view.mark else "circle"
-        tooltips = [
-            (str(name).replace("_", " ").replace("$", ""), f"@c{column}") for column, name in enumerate(hovered)
-        ]
-        self.figure.add_tools(
-            models.HoverTool(renderers=[layer], tooltips=tooltips, visible=False, line_policy="interp", limit=1)
+        hover = models.HoverTool(
+            renderers=[layer],
+            tooltips=tooltips,
+            visible=False,
+            line_policy="interp",
+            limit=1,
+            name=f"{self.name}-{part}-hover",
         )
+        self.figure.add_tools(hover)
         self.layers.append(layer)
-        classes = [(fixed, view.label)] if plain else scale.legend
-        self.legend.append(
-            (
-                "landmarks" if view.mark else sample.kind.replace("points", "nodes"),
-                "" if plain or not view.color else view.label or view.color,
-                classes,
-            )
-        )
 
-    def _drawn(self, listing: Listing, scale: Scale) -> tuple[Array, Array]:
-        """The worst row of each link or node, with the worst of all last, and so on top. Zeros stay grey if many."""
-        order = np.argsort(-np.nan_to_num(scale.levels, nan=-1) - (scale.alarms & (not scale.crowded)), kind="stable")
-        idle = (
-            (listing.numbers(listing.view.color) == 0)
-            & ~scale.alarms
-            & (len(order) > 100)
-            & (not listing.view.low_is_worse)
+    def _dots(self, part: str, **style: Any) -> None:
+        self.figure.scatter(
+            "x", "y", source=models.ColumnDataSource({"x": [], "y": []}, name=f"{self.name}-{part}"), **style
         )
-        order = order[(np.isfinite(scale.levels) & ~idle)[order]][: 20 * MOST_COLORED]
-        keys = listing.keys(order)
-        assert keys is not None
-        firsts = np.sort(np.unique(keys.positions, return_index=True)[1])
-        firsts = firsts[keys.positions[firsts] != NONE]
-        if len(firsts) > MOST_COLORED:
-            self.notes.append(f"Only the worst {MOST_COLORED:,} {keys.kind} are colored.")
-        firsts = firsts[:MOST_COLORED][::-1]
-        return order[firsts], keys.positions[firsts]
 
     def _stroke(self, part: str, *strokes: tuple[str, float]) -> None:
         """An empty layer of lines, which the page's script fills for the chosen row."""
@@ -179,50 +178,36 @@ class Map:
     def _selection(self) -> None:
         self._stroke("detour", ("white", 7), (DETOUR, 4))
         self._stroke("failed", (INK, 6))
-        nodes, crosses = (
-            models.ColumnDataSource({"x": [], "y": []}, name=f"{self.name}-{part}") for part in ("nodes", "crosses")
-        )
-        self.figure.scatter("x", "y", source=nodes, size=13, fill_color="white", line_color=INK, line_width=3)
-        self.figure.scatter(
-            "x", "y", source=crosses, marker="circle_x", size=17, fill_color="white", line_color=INK, line_width=2
-        )
+        self._dots("nodes", size=13, fill_color="white", line_color=INK, line_width=3)
+        self._dots("crosses", marker="circle_x", size=17, fill_color="white", line_color=INK, line_width=2)
 
     def _names(self) -> None:
-        x, y = self.base.sheet.nodes.T
+        """The page's script moves labels apart, and shows as many as have room. Without it only a few are shown."""
+        names = self.base.names
+        if not names["roads"]:
+            self.figure.scatter(names["x"], names["y"], size=4, color="#5b6675", line_color=None)
+        shown = {key: names[key][: 12 if len(names["x"]) > 30 else 30] for key in ("x", "y", "name")}
         source = models.ColumnDataSource(
-            {"x": x, "y": y, "name": [cell_text(name)[:24] for name in self.base.network.node_names]}
+            shown | {key: [at] * len(shown["x"]) for key, at in (("dx", 0), ("dy", -11))}, name=f"{self.name}-names"
         )
-        self.figure.scatter("x", "y", source=source, size=4, color="#5b6675", line_color=None)
         look = {
-            "text_font_size": "10px",
+            "text_font_size": "11px",
             "text_color": "#39434f",
             "text_font": value("sans-serif"),
             "text_align": "center",
+            "text_baseline": "middle",
         }
         self.figure.text(
             "x",
             "y",
             text="name",
             source=source,
-            y_offset=-8,
+            x_offset="dx",
+            y_offset="dy",
             background_fill_color="#fbfcfd",
-            background_fill_alpha=0.75,
+            background_fill_alpha=0.7,
             **look,
         )
-
-    def _frame(self, listings: list[Listing]) -> None:
-        """The view follows two hidden corners: of the network, or on a large one of the routes that are drawn."""
-        sheet, marks = self.base.sheet, [mark for listing in listings for mark in listing.marks]
-        routed = [
-            link for route in {(*mark.get("path", ()), *mark.get("detour", ())) for mark in marks} for link in route
-        ]
-        points = sheet.points_of(np.array(routed)) if routed and self.base.follows else sheet.lines.points
-        low, high = points.min(axis=0), points.max(axis=0)
-        corners = np.column_stack([low, high]) + np.array([-1, 1]) * max(1, (high - low).max() * 0.02)
-        source = models.ColumnDataSource(dict(zip("xy", corners.tolist(), strict=True)), name=f"{self.name}-frame")
-        frame = self.figure.scatter("x", "y", source=source, alpha=0)
-        for axis in (self.figure.x_range, self.figure.y_range):
-            axis.update(renderers=[frame], range_padding=0.05)
 
 
 def standalone_map(result: Result) -> Any:

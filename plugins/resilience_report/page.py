@@ -1,73 +1,115 @@
-"""The page: findings first, then a section for each result, then how it was made."""
+"""The report: a summary on one screen, then a section for each result, then how it was made."""
 
-import json
-from html import escape
-from importlib.resources import files
+import re
 from pathlib import PurePath
-from typing import Any
+from typing import Any, cast
 
 from bokeh.embed import components
-from bokeh.resources import Resources
 
-from resilience.analysis import Result, Run
+from resilience.analysis import Result, Run, key_figures
 from resilience.notes import Guess
 from resilience.plugin import registry
 from resilience.version import __version__
-from resilience.words import printable
-from resilience_report.charts import chart_html
 from resilience_report.listing import Listing
 from resilience_report.maps import Base, Map
-from resilience_report.scales import DETOUR, INK
-
-TILES = "https://tile.openstreetmap.org"
-_POLICY = f"default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: {TILES}"
-
-
-def _text(words: object) -> str:
-    return escape(printable(str(words)))
-
-
-def _items(sentences: list[str], kind: str = "") -> str:
-    return (
-        f'<ul class="{kind}">{"".join(f"<li>{_text(sentence)}</li>" for sentence in sentences)}</ul>'
-        if sentences
-        else ""
-    )
-
-
-def _heading(result: Result) -> str:
-    return _text(result.name[:1].upper() + result.name[1:].replace("-", " "))
+from resilience_report.panels import (
+    figures_html,
+    legend_html,
+    listings_of,
+    map_html,
+    notices_html,
+    side_html,
+    tables_data,
+)
+from resilience_report.shell import document, heading, items, text
 
 
 def page(run: Run, first_table: Any = None) -> str:
-    listings = [[Listing(result, name) for name in result.tables] for result in run]
-    for own in listings:
-        own.sort(key=lambda listing: (listing.table is not first_table, listing.table is not listing.result.leading[0]))
+    listings = [listings_of(result, first_table) for result in run]
     maps = _maps(run, listings)
-    script, frames = components({drawn.name: drawn.figure for drawn in maps if drawn}) if any(maps) else ("", {})
-    sections = [
-        _section(at, result, listings[at], maps[at], frames, alone=len(run) == 1) for at, result in enumerate(run)
-    ]
-    title = (
-        _text(run.name)
-        if run.name
-        else _heading(run[0]) + "".join(f" · {_text(PurePath(name).name)}" for name in list(run[0].inputs)[:1])
+    lead = _lead(run, listings, maps)
+    overview = None if lead is None else Map(cast(Map, maps[lead]).base, "overview")
+    if overview and lead is not None:
+        overview.draw(listings[lead])
+    drawn = [own for own in (*maps, overview) if own]
+    drawing, frames = components({own.name: own.figure for own in drawn}) if drawn else ("", dict[str, str]())
+
+    picture = ""
+    if overview and lead is not None:
+        hint = f'From <a href="#result{lead}">{heading(run[lead].name)}</a>.'
+        picture = map_html(overview, frames[overview.name], legend_html(overview.legend, []), hint)
+    parts = [_summary(run, picture), *(_section(run, at, listings[at], maps[at], frames) for at in range(len(run)))]
+    title = text(run.name) or heading(run[0].name) + "".join(
+        f" · {text(PurePath(name).name)}" for name in list(run[0].inputs)[:1]
     )
-    broken = f'<aside role="alert"><h2>Limits broken</h2>{_items(run.broken)}</aside>' if run.broken else ""
-    if guessed := list(dict.fromkeys(guess for result in run for guess in result.guesses)):
-        broken += f'<aside class="guesses"><h2>Guesses to check</h2>{_items(guessed)}</aside>'
-    data = json.dumps(_data(listings, maps), allow_nan=False, separators=(",", ":")).replace("<", "\\u003c")
-    style, behavior = (files("resilience_report").joinpath(name).read_text("utf-8") for name in ("page.css", "page.js"))
-    bokeh = Resources(mode="inline", components=["bokeh"], log_level="warn").render_js() if any(maps) else ""
-    return f"""<!DOCTYPE html>
-<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="{_POLICY}"><link rel="icon" href="data:,">
-<title>{title}</title><style>{style}</style></head>
-<body><header><p class="kind">Resilience report</p>
-<h1>{title}</h1><p>{_text(" ".join(run.description.split()))}</p></header>
-<main>{broken}{_overview(run)}{"".join(sections)}</main>{_method(run)}
-<script type="application/json" id="data">{data}</script>{bokeh}{script}<script>{behavior}</script></body></html>
-"""
+    places = (
+        {"summary": "Summary"}
+        | {f"result{at}": heading(result.name) for at, result in enumerate(run)}
+        | {"method": "Method"}
+    )
+    links = "".join(f'<a href="#{key}">{name}</a>' for key, name in places.items())
+    body = (
+        f"<header><h1>{title}</h1><p>{text(' '.join(run.description.split()))}</p></header>"
+        f'<nav aria-label="Sections">{links}</nav><main>{"".join(parts)}</main>{_method(run)}'
+    )
+    return document(title, body, _data(listings, maps, overview), drawing, "report.js")
+
+
+def _lead(run: Run, listings: list[list[Listing]], maps: list[Map | None]) -> int | None:
+    """Of several results, the one for the summary's map: with a broken limit, else with the most to color."""
+
+    def claim(at: int) -> tuple[bool, int]:
+        colored = [own.table["link"].nunique() for own in listings[at] if own.view.color and "link" in own.table]
+        return bool(run[at].broken), max(colored, default=0)
+
+    return max((at for at, own in enumerate(maps) if own and own.layers and len(run) > 1), key=claim, default=None)
+
+
+def _summary(run: Run, picture: str) -> str:
+    tiles = "".join(
+        f'<a class="tile{" bad" * bool(result.broken)}" href="#result{at}"><h3>{heading(result.name)}</h3>'
+        f"{figures_html(key_figures(result)[: 2 if len(run) <= 12 else 1])}</a>"
+        for at, result in enumerate(run)
+    )
+    met = [f"{result.name}: {sentence}" for result in run for sentence in result.met]
+    notices = notices_html(run.broken, met, list(dict.fromkeys(guess for result in run for guess in result.guesses)))
+    kind = "mapped" if picture else "alone" if len(run) == 1 else ""
+    words = f'<div><div class="tiles">{tiles}</div>{notices}</div>'
+    return f'<section id="summary" class="{kind}" aria-label="Summary">{words}{picture}</section>'
+
+
+def _section(run: Run, at: int, listings: list[Listing], drawn: Map | None, frames: Any) -> str:
+    """A sentence whose figures an earlier section gave is left out."""
+    result, analyses = run[at], registry().analyses
+    about = analyses[result.analysis].description if result.analysis in analyses else ""
+    told = {own for earlier in run[:at] for own in earlier.findings if len(re.findall(r"\d[\d.,]*", own)) > 1}
+    findings = [own for own in result.findings if own not in told] or result.findings
+    about *= all(earlier.analysis != result.analysis for earlier in run[:at])
+    opening = f'<h2>{heading(result.name)} <span class="about">{text(about)}</span></h2>' * (len(run) > 1)
+    picture = (
+        map_html(drawn, frames[drawn.name], legend_html(drawn.legend, listings), "Choose a row to see it.")
+        if drawn
+        else ""
+    )
+    return (
+        f'<section class="result" id="result{at}">{opening}{items(findings, "findings")}'
+        f'<div class="panels{" mapped" if drawn else ""}">{picture}{side_html(listings)}</div></section>'
+    )
+
+
+def _data(listings: list[list[Listing]], maps: list[Map | None], overview: Map | None) -> dict[str, Any]:
+    """Maps of one network share a sheet of shapes."""
+    sheets: dict[str, dict[str, Any]] = {}
+    sections = []
+    for own, drawn in zip(listings, maps, strict=True):
+        if drawn is None:
+            sections.append({"tables": tables_data(own, None, {})})
+            continue
+        key = next(other.name for other in maps if other and other.base is drawn.base)
+        shapes = sheets.setdefault(key, {"links": {}, "nodes": {}, "names": drawn.base.names})
+        section: dict[str, Any] = {"map": drawn.name, "sheet": key, "follow": drawn.base.follows}
+        sections.append(section | {"tables": tables_data(own, drawn.base.sheet, shapes)})
+    return {"sections": sections, "sheets": sheets, "overview": overview and overview.base.names}
 
 
 def _maps(run: Run, listings: list[list[Listing]]) -> list[Map | None]:
@@ -86,103 +128,24 @@ def _maps(run: Run, listings: list[list[Listing]]) -> list[Map | None]:
     return maps
 
 
-def _data(listings: list[list[Listing]], maps: list[Map | None]) -> dict[str, Any]:
-    """For the page's script: the tables, and the shape of every link and node that a row can draw."""
-    sections = []
-    sheets: dict[int, dict[str, Any]] = {id(drawn.base): {"links": {}, "nodes": {}} for drawn in maps if drawn}
-    for own, drawn in zip(listings, maps, strict=True):
-        if drawn and drawn.base.sheet.place:  # A place is drawn like a node, under a key of its own.
-            nodes = sheets[id(drawn.base)]["nodes"]
-            for mark in (mark for listing in own for mark in listing.marks if mark.get("point") is not None):
-                mark["places"] = [f"p{len(nodes)}"]
-                nodes[mark["places"][0]] = drawn.base.sheet.place(mark["point"][None])[0].tolist()
-        section: dict[str, Any] = {"tables": [listing.data() for listing in own]}
-        if drawn:
-            shapes = sheets[id(drawn.base)]
-            sheet, marks = drawn.base.sheet, [mark for listing in own for mark in listing.marks]
-            groups = {tuple(mark.get(part, ())) for mark in marks for part in ("links", "path", "failed", "detour")}
-            shapes["links"] |= {link: sheet.line(link).tolist() for link in set().union(*groups)}
-            shapes["nodes"] |= {
-                node: sheet.nodes[node].tolist()
-                for mark in marks
-                for node in (*mark.get("nodes", ()), *mark.get("crossed", ()))
-            }
-            section |= {"map": drawn.name, "sheet": list(sheets).index(id(drawn.base))}
-            section["follow"] = drawn.base.follows
-        sections.append(section)
-    return {"sections": sections, "sheets": list(sheets.values()), "tiles": TILES + "/{Z}/{X}/{Y}.png"}
-
-
-def _overview(run: Run) -> str:
-    if len(run) == 1:
-        return f'<section id="findings"><h2>Findings</h2>{_items(run[0].findings, "findings")}</section>'
-    rows = (
-        f'<dt><a href="#result{at}">{_heading(result)}</a></dt><dd>{_text(" ".join(result.findings[:3]))}</dd>'
-        for at, result in enumerate(run)
-    )
-    return f'<section id="findings"><h2>Findings</h2><dl>{"".join(rows)}</dl></section>'
-
-
-def _section(at: int, result: Result, listings: list[Listing], drawn: Map | None, frames: Any, alone: bool) -> str:
-    analyses = registry().analyses
-    about = analyses[result.analysis].description if result.analysis in analyses else ""
-    opening = "" if alone else f'<h2>{_heading(result)}</h2><p class="about">{_text(about)}</p>'
-    opening += "" if alone else _items(result.broken, "broken") + _items(result.findings, "findings")
-    charted = [listing for listing in listings if result.chart and listing.name == result.chart.table]
-    chart = chart_html(result.chart, charted[0]) if result.chart and charted else ""
-    picture = _map_html(drawn, frames[drawn.name], listings) if drawn else ""
-    return (
-        f'<section class="result" id="result{at}">{opening}<div class="panels{" mapped" if drawn else ""}">{picture}'
-        f'<div class="side">{chart}<div class="tabs" role="tablist"></div><div class="rows"></div>'
-        '<p class="note cut"></p></div></div></section>'
-    )
-
-
-def _map_html(drawn: Map, frame: str, listings: list[Listing]) -> str:
-    def entries(kind: str, title: str, classes: list[tuple[str, str]]) -> str:
-        keys = "".join(
-            f'<span><i class="{kind}" style="background:{color}"></i>{_text(text)}</span>' for color, text in classes
-        )
-        return f'<p class="legend">{f"<b>{_text(title)}</b>" if title else ""}{keys}</p>'
-
-    marks, legend = [mark for listing in listings for mark in listing.marks], list(drawn.legend)
-    parts = ("path", INK, "Normal route"), ("detour", DETOUR, "Detour")
-    traced = [(color, text) for part, color, text in parts if any(mark.get(part) for mark in marks)]
-    if {link for mark in marks for link in mark.get("path", ())} <= {
-        link for mark in marks for link in mark.get("links", ())
-    }:
-        traced = [entry for entry in traced if entry[0] != INK]  # The colored links cover it.
-    chosen = entries("links thin", "Chosen row", traced) if traced else ""
-    if traced and any(mark.get("failed") or mark.get("crossed") for mark in marks):
-        chosen = chosen.replace("</p>", '<span><i class="cross">&times;</i>Failure</span></p>')
-    basemap = '<label><input type="checkbox" class="basemap"> Street map (uses the internet)</label>'
-    notes = " ".join(["Choose a row to see it. Drag to pan; Ctrl and scroll to zoom.", drawn.base.note, *drawn.notes])
-    return (
-        f'<figure class="map"><div class="frame">{frame}</div><figcaption>'
-        f'{"".join(entries(*layer) for layer in legend)}{chosen}<p class="note">{_text(notes)} '
-        f'<button class="whole">Reset the view</button>{basemap if drawn.base.sheet.on_earth else ""}</p>'
-        "</figcaption></figure>"
-    )
-
-
 def _method(run: Run) -> str:
     inputs = {name: digest for result in run for name, digest in result.inputs.items()}
     sources = "".join(
-        f"<li>{_text(PurePath(name).name)} <code>{_text(digest[:16])}</code></li>" for name, digest in inputs.items()
+        f"<li>{text(PurePath(name).name)} <code>{text(digest[:16])}</code></li>" for name, digest in inputs.items()
     )
     notes = list(dict.fromkeys(note for result in run for note in result.notes if not isinstance(note, Guess)))
     credits = list(dict.fromkeys(result.network.credit for result in run if result.network and result.network.credit))
     ran = "".join(
-        f"<tr><td>{_heading(result)}</td><td>{_text(_options(result))}</td>"
-        + "".join(f"<td>{_text(result.plugins.get(kind, ''))}</td>" for kind in ("backend", "row_minima"))
+        f"<tr><td>{heading(result.name)}</td><td>{text(_options(result))}</td>"
+        + "".join(f"<td>{text(result.plugins.get(kind, ''))}</td>" for kind in ("backend", "row_minima"))
         + "</tr>"
         for result in run
     )
     return f"""<footer id="method"><h2>How this was made</h2>
 <p>Resilience {__version__}.</p>
-<div class="columns"><div><h3>What was read</h3>{_items(notes)}</div>
+<div class="columns"><div><h3>What was read</h3>{items(notes)}</div>
 <div><h3>Inputs, with the start of each SHA-256</h3><ul>{sources}</ul>
-<h3>Data credit</h3>{_items(credits or ["None was given."])}</div></div>
+<h3>Data credit</h3>{items(credits or ["None was given."])}</div></div>
 <div class="rows"><table><thead><tr><th>analysis</th><th>options</th><th>backend</th><th>row minima</th></tr></thead>
 <tbody>{ran}</tbody></table></div></footer>"""
 

@@ -7,15 +7,15 @@ import numpy as np
 
 from resilience.analysis import View
 from resilience.arrays import Array, Floats
-from resilience.words import number
+from resilience.words import percent, rounded
 
 BLUES = ("#a6cbe5", "#6aaed6", "#3787c0", "#105ba4", "#08306b")
 ALARM, DETOUR, INK, BASE = "#e0620d", "#aa3377", "#1b2430", "#c4cad2"
-LANDMARK = "#009e73"
+LANDMARK, CLOSED = "#009e73", "#c1121f"
 
 
 def shown(value: float, share: bool) -> str:
-    return f"{number(round(100 * value, 1))}%" if share and np.isfinite(value) else number(value)
+    return percent(value) if share and np.isfinite(value) else rounded(value)
 
 
 @dataclass

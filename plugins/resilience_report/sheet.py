@@ -2,7 +2,7 @@
 
 import random
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -65,6 +65,18 @@ def sheet_of(network: Network) -> Sheet | None:
         True,
         note,
         lambda own: _mercator(wrapped(transformed(own, str(network.crs)), 180 if across else 0)),
+    )
+
+
+def sheet_with_links(sheet: Sheet, network: Network) -> Sheet:
+    """For a network that has more links after those of the sheet. They are straight."""
+    known, (points, first) = len(sheet.lines.first) - 1, sheet.lines
+    straight = np.stack([sheet.nodes[ends[known:]] for ends in (network.tails, network.heads)], axis=1).reshape(-1, 2)
+    return replace(
+        sheet,
+        lines=Lines(
+            np.concatenate([points, straight]), np.append(first, first[-1] + np.arange(2, len(straight) + 1, 2))
+        ),
     )
 
 

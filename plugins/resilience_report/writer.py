@@ -1,5 +1,6 @@
 """The writer. Bokeh is imported only once there is something to draw."""
 
+from collections.abc import Callable
 from html import escape
 from typing import Any, BinaryIO
 
@@ -21,6 +22,12 @@ class Report(Writer):
 
     def files(self, run: Run) -> list[tuple[str, Run, None]]:
         return [("report.html", run, None)]
+
+    def explore(self, what_if: Any, port: int, announce: Callable[[str], None]) -> bool:
+        from resilience_report.explore.server import serve
+
+        serve(what_if, port, announce)
+        return True
 
     def plot(self, result: Result) -> Any:
         from bokeh.embed import components

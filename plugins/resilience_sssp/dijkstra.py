@@ -68,8 +68,8 @@ def _find_onward_arcs(graph: Graph, in_degree: Ints, onward: Ints) -> None:
 @kernel
 def _settle(graph: Graph, onward: Ints, root: int, tree: Tree, heap: Heap) -> None:
     distances, predecessor = tree
-    for node in range(len(distances)):
-        distances[node], predecessor[node] = np.inf, NONE
+    for at in range(len(distances)):
+        distances[at], predecessor[at] = np.inf, NONE
     distances[root], size = 0.0, push(heap, 0, 0.0, root)
     while size:
         settled, node = heap.keys[0], unsigned(heap.items[0])

@@ -22,7 +22,16 @@ class Analysis(Plugin, ABC, Generic[OptionsT]):
     honors_turns: ClassVar = False
     """Whether it is right on a graph that turn rules expand. If not, it gets the network without, and says so."""
     units: ClassVar[Mapping[str, str]] = {}
-    """The unit of each figure that has one: `weight`, `demand`, or one such as `min`. A limit may then name its own."""
+    """By figure or column: `weight`, `demand`, `total` for their product, `%`, `exact`, or a unit such as `min`.
+
+    People then see a fitting unit, and a limit may name its own. The usual names, such as `unserved`, need no entry.
+    """
+    key_figures: ClassVar[Mapping[str, str]] = {}
+    """The figures that matter most, each with a few words to stand under it. A report opens with the first two."""
+    question: ClassVar = "Other analyses"
+    """The heading under which `resilience --help` lists it."""
+    example: ClassVar = ""
+    """Arguments of its command, for its help."""
 
     def changes_network(self, options: OptionsT) -> bool:
         """Whether the result's `network` is a proposal, which can then be written."""

@@ -7,7 +7,6 @@ import pandas as pd
 
 from resilience.analysis.result import Result
 from resilience.analysis.views import Chart, Trace, View
-from resilience.analysis.wording import titled
 from resilience.arrays import Array
 from resilience.sweep.candidates import Candidates, ranked
 from resilience.sweep.impacts import MEASURES
@@ -22,7 +21,7 @@ def ranking_table(candidates: Candidates, columns: dict[str, Array]) -> tuple[pd
 
 def show_ranking(result: Result, candidates: Candidates, order: Array) -> Result:
     """For a main table with `extra_cost` and `unserved`, whose rows are the candidates in `order`."""
-    name, table, label = next(iter(result.tables)), result.table, titled(candidates.network, "Total extra cost")
+    name, table, label = next(iter(result.tables)), result.table, "Total extra cost"
 
     def members(row: int) -> Trace:
         return Trace(failed=candidates.links_of(order[row]))

@@ -15,7 +15,7 @@ from resilience.arrays import Floats
 from resilience.errors import InputError, unknown
 from resilience.network.network import Network
 from resilience.notes import guesses
-from resilience.words import number, printable, told_apart
+from resilience.words import printable, rounded, told_apart
 
 Figure = float | int | str | bool | None
 _HEADLINE_ROWS, _HEADLINE_CUTS = 12, 4
@@ -35,7 +35,7 @@ def cell_text(value: Any) -> str:
         return "yes" if value else "no"
     if pd.isna(value):
         return ""
-    text = number(value) if isinstance(value, float) else printable(str(value))
+    text = rounded(value) if isinstance(value, float) else printable(str(value))
     return text if len(text) <= 200 else f"{text[:100]} ... {text[-60:]}"
 
 
@@ -71,6 +71,10 @@ class Result:
     """The table that people should see first, if it is not the main one, and its rows that matter most."""
     changed: bool = False
     """Whether `network` is the one that the analysis proposes, and not the one that it was given."""
+    units: dict[str, str] = field(default_factory=dict)
+    """By figure or column, as in `Analysis.units`. The core adds those, and turns each into the unit itself."""
+    met: list[str] = field(default_factory=list)
+    """A sentence for each limit that holds."""
     interrupted: bool = False
     """Whether Ctrl-C ended a search, so that this is only the best so far."""
 

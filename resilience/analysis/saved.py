@@ -34,6 +34,8 @@ def _entry(result: Result, only: Any) -> dict[str, Any]:
         **{key: getattr(result, key) for key in _RECORD},
         "guesses": result.guesses,
         "interrupted": result.interrupted,
+        "met": result.met,
+        "units": result.units,
         "summary": {key: strict(value) for key, value in result.summary.items()},
         "infinite": [key for key, value in result.summary.items() if value in (math.inf, -math.inf)],
         "columns": {
@@ -84,5 +86,9 @@ def _result(entry: dict[str, Any]) -> Result:
     summary = {key: float(value) if key in entry["infinite"] else value for key, value in entry["summary"].items()}
     result = Result(tables, summary, **{key: entry[key] for key in _RECORD})
     result.notes = [Guess(note) if note in entry.get("guesses", ()) else note for note in result.notes]
-    result.interrupted = bool(entry.get("interrupted"))
+    result.interrupted, result.met, result.units = (
+        bool(entry.get("interrupted")),
+        entry.get("met", []),
+        entry.get("units", {}),
+    )
     return result

@@ -4,6 +4,7 @@ import math
 import operator
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,10 @@ import pandas as pd
 
 from resilience.analysis.interface import Analysis
 from resilience.analysis.options import Options
-from resilience.analysis.result import Figure, Result
+from resilience.analysis.reading import kind_of
+from resilience.analysis.result import Result
 from resilience.analysis.study import Study
+from resilience.analysis.wording import EXACT, SHARE, quantity_text
 from resilience.errors import InputError, located, unknown
 from resilience.notes import Guess, refuse_guesses
 from resilience.tables.units import Quantity
@@ -71,8 +74,8 @@ class Step:
         for key, limit in limits.items():
             if key not in self.analysis.summary:
                 raise InputError(unknown(f"figure of {self.analysis.name}", key, self.analysis.summary))
-            unit = self.analysis.units.get(key, "") if isinstance(limit, Quantity) else ""
-            unit = study.network.unit if unit == "weight" else study.demand.unit if unit == "demand" else unit
+            kind = self.analysis.units.get(key, "") if isinstance(limit, Quantity) else ""
+            unit = "" if kind in (SHARE, EXACT, "total") else study.unit_of(kind)
             converted[key] = study.converted(limit, unit, key)
         return converted
 
@@ -83,7 +86,10 @@ class Step:
             result.summary = {
                 key: value.item() if isinstance(value, np.generic) else value for key, value in figures.items()
             }
-            result.broken += self._broken_limits(result.summary, study)
+            names = dict.fromkeys([*figures, *(str(name) for table in result.tables.values() for name in table)])
+            kinds = {**self.analysis.units, **result.units}
+            result.units = {name: unit for name in names if (unit := study.unit_of(kind_of(name, kinds)))}
+            self._hold_to_limits(result, study)
             refuse_guesses(result.notes if study.strict else ())
         network = study.network
         result.analysis, result.name, result.network = self.analysis.name, self.name, result.network or network
@@ -94,20 +100,24 @@ class Step:
         result.notes = [f"Network: {network}.", *network.notes, *study.notes, *result.notes]
         return result
 
-    def _broken_limits(self, summary: dict[str, Figure], study: Study) -> list[str]:
-        broken = []
+    def _hold_to_limits(self, result: Result, study: Study) -> None:
         sides = (self.options.at_most, operator.le, "at most"), (self.options.at_least, operator.ge, "at least")
         for limits, holds, words in sides:
             for key, limit in self._converted(limits, study).items():
-                value = summary[key]
+                value = result.summary[key]
                 if isinstance(value, str):
                     raise InputError(f"{key} is a name, not a number, so it can have no limit.")
+                text = partial(quantity_text, unit=result.units.get(key, ""))
+                bound = text(limit)
                 if value is None:
-                    broken.append(f"{key} has no value here, but must be {words} {number(limit)}.")
-                elif not holds(value, limit) and not math.isclose(value, limit, rel_tol=_ROUNDING):
-                    shown = number(value) if number(value) != number(limit) else repr(value)
-                    broken.append(f"{key} is {shown}, but must be {words} {number(limit)}.")
-        return broken
+                    result.broken.append(f"{key} has no value here, but must be {words} {bound}.")
+                elif holds(value, limit) or math.isclose(value, limit, rel_tol=_ROUNDING):
+                    result.met.append(f"{key} is {text(value)}, and must be {words} {bound}.")
+                else:
+                    shown = text(value)
+                    if shown == bound:  # Rounding must not hide why.
+                        shown, bound = number(value) if number(value) != number(limit) else repr(value), number(limit)
+                    result.broken.append(f"{key} is {shown}, but must be {words} {bound}.")
 
 
 def run_steps(steps: list[Step], study: Study, before: Callable[[list[Result]], None] | None = None) -> list[Result]:

@@ -9,8 +9,9 @@ import pandas as pd
 
 from resilience.analysis.result import Result
 from resilience.analysis.views import View
+from resilience.analysis.wording import describe_pair
 from resilience.arrays import Array
-from resilience.labels import describe_link
+from resilience.labels import describe_link, link_labels
 from resilience.network.arcs import forward_arc
 from resilience.network.graph import group_by
 from resilience.network.network import Network
@@ -43,7 +44,11 @@ def add_stretches(result: Result, network: Network, order: Array) -> Callable[[i
         row = stretches.iloc[int((own == numbers[link]).argmax())]
         if not result.lead or row["links"] == 1:
             return describe_link(network, link)
-        where = f"of {row['name']}" if row.get("name") else f"from {row['from']} to {row['to']}"
+        name, ends = (
+            row.get("name") or link_labels(network, np.array([link]))[0],
+            network.nodes.find([row["from"], row["to"]]),
+        )
+        where = f"of {name}" if name else describe_pair(network, *ends)
         return f"the stretch {where} ({row['links']} links) at link {network.links[link]}"
 
     return describe

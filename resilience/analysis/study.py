@@ -19,6 +19,7 @@ from resilience.analysis.outages import (
     resolve_outage,
     touched,
 )
+from resilience.analysis.wording import quantity_text, total_unit
 from resilience.arrays import Array, Floats, Ints
 from resilience.building.columns.layouts import Layout, end_places, row_places
 from resilience.building.options import ReadOptions
@@ -180,6 +181,17 @@ class Study:
         if amount.kind not in BASES:
             raise InputError(f"{amount.text} cannot be compared with {what}, which has no unit. Give a plain number.")
         return float(amount)
+
+    def unit_of(self, kind: str) -> str:
+        """The unit that `weight`, `demand` or `total` stands for here. Any other is itself."""
+        demand = self.given_demand or self.network.demand
+        own = demand.unit if demand else ""
+        total = total_unit(self.network, "" if own else "vehicle")
+        return {"weight": self.network.unit, "demand": own, "total": total}.get(kind, kind)
+
+    def text_of(self, value: float, kind: str) -> str:
+        """An amount of such a kind, as it reads in a sentence."""
+        return quantity_text(value, self.unit_of(kind))
 
     def afford(self, cost: Cost, remedy: str = "", sweeps_demand: bool = True) -> None:
         """Refuse, before it starts, a job that is too large. `remedy` says how to make it smaller.

@@ -1,7 +1,7 @@
 """The interface of writers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -37,6 +37,10 @@ class Writer(Plugin, ABC):
     def plot(self, result: Result) -> Any:
         """A figure for `result.plot()`, or None if this writer draws nothing."""
         return None
+
+    def explore(self, what_if: Any, port: int, announce: Callable[[str], None]) -> bool:
+        """Serve a page for a `resilience.scenario.WhatIf` until Ctrl-C, and `announce` its address; or return False."""
+        return False
 
 
 @hookspec

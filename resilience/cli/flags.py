@@ -1,22 +1,22 @@
 """Command-line options made from pydantic models."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from pathlib import Path
-from types import UnionType
-from typing import Annotated, Any, Literal, Union, get_args, get_origin
+from typing import Any, Literal, get_args, get_origin
 
 import click
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from resilience.tables.conditions import assignments
+from resilience.validation import alternatives
 
 _SPELLINGS = {"directed": "--directed/--undirected", "columns": "--column", "speeds": "--speed"}
-_METAVARS = {"source": "NODE", "target": "NODE", "columns": "ROLE=NAME", "speeds": "CLASS=KMH"}
+_METAVARS = {"from": "NODE", "to": "NODE", "columns": "ROLE=NAME", "speeds": "CLASS=KMH"}
 _METAVARS |= {"area": "FILE", "facilities": "FILE|NODE", "where": "COLUMN=VALUE", "facilities_where": "COLUMN=VALUE"}
 _METAVARS |= {"ignore": "COLUMN", "in_service": "STATUS", "turns": "FILE|none", "within": "AMOUNT"}
 _METAVARS |= {"closed": "LINK|GROUP", "event": "GROUP|FILE=YEARS", "minimize": "ANALYSIS.FIGURE"}
-_METAVARS |= {"with_": "OPTION=VALUE", "module": "AMOUNT"}
+_METAVARS |= {"with": "OPTION=VALUE", "module": "AMOUNT"}
 
 
 def flags_for(model: type[BaseModel], skip: Collection[str] = ()) -> list[click.Parameter]:
@@ -25,7 +25,7 @@ def flags_for(model: type[BaseModel], skip: Collection[str] = ()) -> list[click.
 
 def _flag(name: str, field: FieldInfo) -> click.Option:
     spelling = "--" + (field.alias or name).replace("_", "-")
-    kinds = list(_kinds(field.annotation))
+    kinds = list(alternatives(field.annotation))
     origins = [get_origin(kind) or kind for kind in kinds]
     settings: dict[str, Any] = {"help": field.description}
     if field.is_required():
@@ -39,24 +39,13 @@ def _flag(name: str, field: FieldInfo) -> click.Option:
         settings["type"] = click.Choice(list(map(str, get_args(kinds[0]))))
     else:
         words = {Path: "FILE", int: "N", float: "NUMBER", dict: "KEY=VALUE"}
-        settings["metavar"] = _METAVARS.get(name) or "|".join(
+        settings["metavar"] = _METAVARS.get(field.alias or name) or "|".join(
             dict.fromkeys(words.get(kind, "NAME") for kind in origins)
         )
         settings["multiple"] = list in origins or dict in origins
         if dict in origins:
             settings["callback"] = _assignments
     return click.Option([_SPELLINGS.get(name, spelling), name], **settings)
-
-
-def _kinds(annotation: Any) -> Iterator[Any]:
-    """The alternatives of a type, other than None."""
-    if get_origin(annotation) is Annotated:
-        yield from _kinds(get_args(annotation)[0])
-    elif get_origin(annotation) in (Union, UnionType):
-        for alternative in get_args(annotation):
-            yield from _kinds(alternative)
-    elif annotation is not type(None):
-        yield annotation
 
 
 def _assignments(_: click.Context, flag: click.Parameter, texts: tuple[str, ...]) -> dict[str, Any] | None:

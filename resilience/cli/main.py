@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import click
 
 from resilience.cli.console import notes_shown, say
+from resilience.cli.help import write_commands
 from resilience.errors import InputError, unknown
 from resilience.version import __version__
 
@@ -33,11 +34,14 @@ class _Commands(click.Group):
             raise InputError(unknown("command", cmd_name, self.list_commands(ctx)))
         return analysis_command(ANALYSES.installed()[cmd_name])
 
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        write_commands((self.get_command(ctx, name) for name in self.list_commands(ctx)), formatter)
+
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120})
 @click.version_option(__version__, prog_name="resilience")
 def commands() -> None:
-    """What happens when a link or node of a network fails."""
+    """What happens when a link or node of a network fails. `resilience COMMAND --help` has an example of each."""
 
 
 def invoke(arguments: Sequence[str] | None = None) -> int:

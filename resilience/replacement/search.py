@@ -69,10 +69,13 @@ class Searcher:
             backward = pool.submit(self.tree_to, target)
             return self.tree_from(source), backward.result()
 
-    def links_to(self, tree: Tree, node: Index) -> Ints:
-        """The links of the route to `node` in a tree from `tree_from`; none if there is no route."""
+    def arcs_to(self, tree: Tree, node: Index) -> Ints:
+        """The network's arcs along the route to `node` in a tree from `tree_from`; none if there is no route."""
         graph = self.network.graph
-        return link_of(graph.labels_of(climb(graph, tree, node, ints(graph.node_count))[::-1]))
+        return graph.labels_of(climb(graph, tree, node, ints(graph.node_count))[::-1])
+
+    def links_to(self, tree: Tree, node: Index) -> Ints:
+        return link_of(self.arcs_to(tree, node))
 
     def potentials(self) -> Floats:
         """By node of the graph: the least distance to it from anywhere. Reduced by these, no weight is negative."""

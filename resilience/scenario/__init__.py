@@ -2,5 +2,6 @@
 
 from resilience.scenario.document import Document
 from resilience.scenario.running import run
+from resilience.scenario.what_if import Question, WhatIf
 
-__all__ = ["Document", "run"]
+__all__ = ["Document", "Question", "WhatIf", "run"]

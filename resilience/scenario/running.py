@@ -46,12 +46,19 @@ def run(
 
     `before` is called between the two with a run of empty tables, and may raise `InputError`.
     """
+    document, scenario, steps = read_scenario(path, {"backend": backend, "row_minima": row_minima, "prefer": prefer})
+    with running(workers or scenario.workers, progress, scheduler, checkpoint) as runner:
+        study = scenario_study(scenario, document, runner, strict)
+        named = partial(Run, name=scenario.name or Path(path).stem, description=scenario.description)
+        return named(run_steps(steps, study, before and (lambda outlines: before(named(outlines)))))
+
+
+def read_scenario(path: PathLike, overrides: dict[str, Any]) -> tuple[Document, Scenario, list[Step]]:
     document = Document(Source(path))
     if not isinstance(document.values, dict):
         raise InputError("A scenario needs the keys 'network' and 'analyses'. Check that this is the right file.", path)
     context = {"folder": Path(path).parent}
     scenario = validated(Scenario, document.values, document.place, context)
-    overrides = {"backend": backend, "row_minima": row_minima, "prefer": prefer}
     for key, catalog in (("backend", BACKENDS.installed()), ("row_minima", STRATEGIES.installed())):
         for name, place in ((overrides[key], (None, None)), (getattr(scenario, key), document.place((key,)))):
             with located(*place):
@@ -60,12 +67,14 @@ def run(
     steps: list[Step] = []
     for position in range(len(scenario.analyses)):
         steps.append(_step(scenario, position, overrides, document, steps))
-    with running(workers or scenario.workers, progress, scheduler, checkpoint) as runner:
-        study = open_study(scenario.network, scenario.demand, runner, document)
-        study.strict = strict or scenario.strict
-        add_groups(study, scenario.groups, lambda name: document.place(("groups", name)))
-        named = partial(Run, name=scenario.name or Path(path).stem, description=scenario.description)
-        return named(run_steps(steps, study, before and (lambda outlines: before(named(outlines)))))
+    return document, scenario, steps
+
+
+def scenario_study(scenario: Scenario, document: Document, runner: Runner, strict: bool = False) -> Study:
+    study = open_study(scenario.network, scenario.demand, runner, document)
+    study.strict = strict or scenario.strict
+    add_groups(study, scenario.groups, lambda name: document.place(("groups", name)))
+    return study
 
 
 def _step(scenario: Scenario, position: int, overrides: dict[str, Any], document: Document, before: list[Step]) -> Step:

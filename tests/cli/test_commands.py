@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import subprocess
 import sys
 
@@ -111,7 +112,7 @@ def test_every_command_has_help_and_every_plugin_is_listed(cli):
     assert "Did you mean 'detours'" in cli("detour").err
 
 
-def test_a_wheel_holds_only_the_packages_and_runs_elsewhere_saying_that_it_compiles(tmp_path):
+def test_a_wheel_holds_only_the_packages_and_the_demo_and_runs_elsewhere_saying_that_it_compiles(tmp_path):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     [wheel], site = tmp_path.glob("*.whl"), tmp_path / "site"
     subprocess.run(
@@ -125,4 +126,34 @@ def test_a_wheel_holds_only_the_packages_and_runs_elsewhere_saying_that_it_compi
     cold, warm = (subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True) for _ in "12")
     assert "worst detour" in cold.stdout
     assert ("Compiling" in cold.stderr, "Compiling" in warm.stderr) == (True, False)
+    demo = [*command[:3], "demo", "haulage"]
+    subprocess.run(demo, cwd=tmp_path, env=environment | {"RESILIENCE_PLAIN_VALUES": "30000"}, check=True)
+    assert (tmp_path / "resilience-demo/report.html").is_file()
     assert not list(site.glob("resilience_sssp/__pycache__/bellman_ford*.nbi"))
+
+
+def test_help_is_in_sections_and_each_example_uses_real_flags(cli):
+    assert re.search(r"What should we do about it\?\n  additions .*\n  metrics ", cli("--help").out)
+    for name in re.findall(r"(?m)^  ([a-z]+)  ", cli("--help").out):
+        text = cli(name, "--help").out
+        example = re.search(f"Example:\n  resilience {name}(.*)", text)[1]
+        assert all(f"\n  {flag}" in text for flag in re.findall(r"--[\w-]+", example))
+    asked = cli("load", "--help").out.partition("What to ask:")[2].partition("\n\n")[0]
+    assert len(re.findall("(?m)^  --", asked)) == 6
+
+
+def test_the_demo_keeps_a_scenario_that_was_edited(cli, tmp_path):
+    assert cli("demo", "haulage", "--out", tmp_path).code == cli("demo", "haulage", "--out", tmp_path).code == 0
+    (tmp_path / "haulage.yaml").write_text("mine")
+    assert (cli("demo", "haulage", "--out", tmp_path).code, (tmp_path / "haulage.yaml").read_text()) == (2, "mine")
+    assert "Did you mean 'helsinki'" in cli("demo", "helsinky").err
+
+
+def test_people_get_names_and_fitting_units_and_data_stays_exact(cli, write):
+    links = write("l.csv", "from,to,seconds,name\n1001,1002,4000.5,High Street\n1002,1003,5000,Mill Lane\n")
+    pair = ("routes", links, "--from", "1001", "--to", "1003")
+    out = cli(*pair).out
+    assert ("from High Street to Mill Lane takes 2.5 h" in out, "High Street > Mill Lane" in out) == (True, True)
+    [row] = cli(*pair, "--format", "csv").rows
+    assert (row["distance"], row["route"]) == ("9000.5", "1001 > 1002 > 1003")
+    assert "total 10 vehicle-hours" in cli("rank", links).out

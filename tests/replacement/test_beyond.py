@@ -1,9 +1,12 @@
 """Negative two-way links, k routes and second failures."""
 
+from itertools import combinations
+
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
+import resilience
 from resilience import Route, analyze, replacement_paths
 from tests.naive import INF, KINDS, Case, cases, net
 
@@ -92,3 +95,25 @@ def test_link_pairs_equal_trying_every_second_link(kind, data):
 def test_parallel_links_make_different_routes():
     table = analyze("routes", net("a-b:5 a-b:3"), source="a", target="b").table
     assert (table["route"].tolist(), table["route_links"].tolist()) == (["a > b"] * 2, ["2", "1"])
+
+
+@given(cases("mixed", (1, 2, 3, 9)), st.sampled_from([0, 0.5, 0.8]))
+def test_alternatives_are_real_routes_that_share_little(case, most):
+    source, target = case.nodes[0], case.nodes[-1]
+    assume(source != target and case.distances(source)[target] < INF)
+    table = resilience.analyze("routes", case.network(), source=source, target=target, max_overlap=most).table
+    routes = [
+        resilience.Route(row.route.split(" > "), [int(link) - 1 for link in row.route_links.split(" > ")])
+        for row in table.itertuples()
+    ]
+    assert table["distance"].tolist() == list(map(case.length, routes))
+    assert table["distance"][0] == case.distances(source)[target]
+    weights = {arc[:2]: arc[3] for arc in case.arcs()}
+
+    def share(route, other):
+        return sum(
+            weights[step] for step in zip(route.links, route.nodes, strict=False) if step[0] in other.links
+        ) / case.length(route)
+
+    assert all(min(share(one, other), share(other, one)) <= most + 1e-9 for one, other in combinations(routes, 2))
+    assert len(routes) > 1 or case.distances(source, routes[0].links)[target] == INF

@@ -5,7 +5,7 @@ import shutil
 import sys
 from typing import Any, BinaryIO
 
-from resilience.analysis import Run, cell_text
+from resilience.analysis import Column, Run, columns_for_people
 from resilience.plugin import Writer
 from resilience.words import printable
 
@@ -36,16 +36,11 @@ class TerminalWriter(Writer):
                 console.print(f"\n{printable(result.name)}", style="bold underline")
             for sentence in result.findings:
                 console.print(printable(sentence))
-            rows = (
-                result.headline_rows
-                if shown is result.table
-                else result.leading[1]
-                if shown is result.leading[0]
-                else None
-            )
-            top = shown.head(TOP_ROWS) if rows is None else shown.iloc[list(rows)]
+            lead, rows = result.leading
+            rows = result.headline_rows if shown is result.table else rows if shown is lead else None
+            top = range(min(TOP_ROWS, len(shown))) if rows is None else rows
             if len(top):
-                console.print(_grid(top, spaced=bool(result.findings)))
+                console.print(_grid(columns_for_people(result, shown, list(top)), spaced=bool(result.findings)))
             if len(top) < len(shown):
                 flags = f"--table {result.lead[0]} " if result.lead and only is None else ""
                 console.print(f"{len(top)} of {len(shown):,} rows. {flags}--format csv gives them all.", style="dim")
@@ -53,13 +48,13 @@ class TerminalWriter(Writer):
         stream.write("".join(lines).encode(sys.stdout.encoding if on_screen else "utf-8", "backslashreplace"))
 
 
-def _grid(frame: Any, spaced: bool) -> Any:
+def _grid(columns: list[Column], spaced: bool) -> Any:
     from rich.padding import Padding
     from rich.table import Table
 
     grid = Table(box=None, pad_edge=False)
-    for name, column in frame.items():
-        grid.add_column(printable(name), justify="right" if column.dtype.kind in "iuf" else "left", overflow="fold")
-    for row in frame.itertuples(index=False):
-        grid.add_row(*map(cell_text, row))
+    for column in columns:
+        grid.add_column(printable(column.title), justify="right" if column.numeric else "left", overflow="fold")
+    for row in zip(*(column.cells for column in columns), strict=True):
+        grid.add_row(*row)
     return Padding(grid, (int(spaced), 0, 0, 0), expand=False)

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from resilience.analysis import Chart, Figure, Result, Study, View
+from resilience.analysis import SHARE, Chart, Figure, Result, Study, View, describe_pair
 from resilience.arrays import Floats, Ints, ints
 from resilience.errors import InputError
 from resilience.labels import node_columns
 from resilience.network import Failures, Group, Network
 from resilience.plugin import Analysis
 from resilience.sweep import Cost
-from resilience.words import count, number
+from resilience.words import count, rounded
 from resilience_impact.availability.chances import Z_95, Chances, lowest_share, share_interval
 from resilience_impact.availability.connectivity import Pairs, StateSweep
 from resilience_impact.availability.rates import (
@@ -38,6 +38,9 @@ class Availability(Analysis[AvailabilityOptions]):
 
     name = "availability"
     options = AvailabilityOptions
+    key_figures: ClassVar = {"minutes_down": "down a year, for the worst pair", "availability": "available"}
+    question = "Which failures matter most?"
+    example = "links.csv --mtbf 2years --mttr 12h"
     honors_turns = True
     summary: ClassVar = {
         "availability": "The lowest availability of a pair that has a route with nothing failed.",
@@ -52,7 +55,10 @@ class Availability(Analysis[AvailabilityOptions]):
         "sampled": "The chance of two or more failures at once, which is all that is sampled.",
     }
     units: ClassVar = dict.fromkeys(("demand", "unroutable", "unserved", "unserved_low", "unserved_high"), "demand") | {
-        "minutes_down": "min"
+        "minutes_down": "min",
+        "availability": SHARE,
+        "low": SHARE,
+        "high": SHARE,
     }
 
     def table_names(self, options: AvailabilityOptions) -> list[str]:
@@ -103,18 +109,21 @@ class Availability(Analysis[AvailabilityOptions]):
         if routed.any():
             worst = table.iloc[0]
             summary |= {key: worst[key] for key in ("availability", "minutes_down", "low", "high")}
-            span = " to ".join(number(end[0] * MINUTES_A_YEAR) for end in (least, most))
+            span = " to ".join(rounded(end[0] * MINUTES_A_YEAR) for end in (least, most))
             findings = [
-                f"The least available pair is {worst['from']} to {worst['to']}: {_percent(worst['availability'])}, or "
-                f"{number(worst['minutes_down'])} minutes down a year (95% interval: {span}).",
-                f"On average, {_percent(1 - unserved / total)} of the demand of {number(total)} is served.",
+                "The least available pair is "
+                f"{describe_pair(network, sources[order[0]], targets[order[0]]).removeprefix('from ')}: "
+                f"{_percent(worst['availability'])}, or "
+                f"{rounded(worst['minutes_down'])} minutes down a year (95% interval: {span}).",
+                f"On average, {_percent(1 - unserved / total)} of the demand of {study.text_of(total, 'demand')} "
+                "is served.",
                 f"Single failures are counted exactly. Several at once have a chance of {several:.3g}"
                 + (f", and were sampled {count(samples, 'time')}." if several else "."),
             ]
         if not routed.all():
             findings.append(f"No route to begin with for {count((~routed).sum(), 'pair')}, whose availability is 0.")
-        views = [View("nodes", "minutes_down", "Minutes down a year, as the mean of a node's pairs")]
-        chart = Chart("availability" if routed.all() else "nodes", "Minutes down a year", ["minutes_down"])
+        views = [View("nodes", "minutes_down", "Time down a year, as the mean of a node's pairs")]
+        chart = Chart("availability" if routed.all() else "nodes", "Time down a year", ["minutes_down"])
         tables = {"availability": table, "nodes": _nodes(network, sources[routed], targets[routed], down[routed])}
         return Result(tables, summary, findings, views=views, chart=chart)
 

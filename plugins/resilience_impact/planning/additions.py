@@ -58,6 +58,9 @@ class Additions(Analysis[AdditionsOptions]):
 
     name = "additions"
     options = AdditionsOptions
+    question = "What should we do about it?"
+    example = "links.csv --candidates offers.csv --budget 500 --minimize load.max_utilization"
+    key_figures: ClassVar = {"additions": "links to add", "price": "to pay"}
     honors_turns = True
     summary: ClassVar = {
         "before": "The figure today.",
@@ -85,14 +88,16 @@ class Additions(Analysis[AdditionsOptions]):
             study.once(new_links, options.candidates, options.within_km),
         )
         whole = whole.with_weights(np.append(study.network.weights, whole.weights[forward_arc(own) :]))
-        exact: dict[Chosen, float] = {}
+        exact, units = dict[Chosen, float](), dict[str, str]()
 
         def with_(chosen: Chosen) -> Network:
             return keeping_links(whole, np.append(np.arange(own), own + np.array(sorted(chosen), dtype=np.int64)))
 
         def score(sets: list[Chosen]) -> Iterator[Score]:
             for done, chosen in enumerate(sets, 1):
-                found = _score(trials.run(step, trials.study(with_(chosen)), on_record=not chosen), figure, not chosen)
+                trial = trials.run(step, trials.study(with_(chosen)), on_record=not chosen)
+                found = _score(trial, figure, not chosen)
+                units["before"] = units["after"] = trial.units.get(figure, "")
                 exact[chosen] = found[0]
                 trials.progress(f"Trying {count(len(chosen), 'new link')}", done, len(sets))
                 yield found
@@ -118,10 +123,7 @@ class Additions(Analysis[AdditionsOptions]):
         summary: dict[str, Figure] = {"before": exact[Chosen()], "after": exact[chosen], "additions": len(items)}
         summary |= {"price": chooser.price(chosen), "candidates": len(prices)}
 
-        before, now = (
-            quantity_text(study.network, figure, step.analysis.units.get(figure, ""), exact[which])
-            for which in (Chosen(), chosen)
-        )
+        before, now = (quantity_text(exact[which], units["after"]) for which in (Chosen(), chosen))
         finding = (
             f"None of {count(len(prices), 'candidate')} was found to lower {options.minimize}, which is {before}, "
             f"within a budget of {number(options.budget)}."
@@ -136,15 +138,18 @@ class Additions(Analysis[AdditionsOptions]):
                 f"from {before} to {now}: {named}."
             )
         result = Result(
-            {"additions": pd.DataFrame(link_columns(whole, arcs) | columns)}, summary, [finding], network=with_(chosen)
+            {"additions": pd.DataFrame(link_columns(whole, arcs) | columns)},
+            summary,
+            [finding],
+            network=with_(chosen),
+            units=units,
         )
         result.views = [View("additions", label="New link", mark=True)]
         result.chart = Chart(
             "additions",
-            f"{options.minimize} as each link is added, from {before}",
+            f"{options.minimize} as each link is added",
             ["after"],
             order="table",
-            share="utilization" in figure,
         )
         return trials.conclude(result)
 

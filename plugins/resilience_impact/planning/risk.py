@@ -23,14 +23,15 @@ from resilience.analysis import (
     Trace,
     Trials,
     View,
-    total_text,
+    quantity_text,
+    total_unit,
 )
 from resilience.arrays import Floats, ints
 from resilience.labels import describe_link, link_columns
 from resilience.network import by_arc, by_link, forward_arc, matching_links, with_column
 from resilience.plugin import Analysis
 from resilience.tables import OneOrMore, Unit, as_text, given_in
-from resilience.words import count, listing, number, volume
+from resilience.words import count, listing, number
 from resilience_impact.planning.choice import Chooser, Chosen, Score
 from resilience_impact.planning.lifelines import lifelines
 from resilience_impact.planning.losses import PROTECTED, Event, Losses, annual_weights, sparing
@@ -100,6 +101,13 @@ class Risk(Analysis[RiskOptions]):
 
     name = "risk"
     options = RiskOptions
+    question = "What should we do about it?"
+    example = "town.osm.pbf --event small.tif=10 --event large.tif=100 --budget 5"
+    key_figures: ClassVar = {
+        "annual_unserved": "cut off in a mean year",
+        "annual_unserved_after": "once protected",
+        "annual_extra_cost": "of detours",
+    }
     honors_turns = True
     summary: ClassVar = {
         "annual_extra_cost": "The expected extra cost in a year.",
@@ -136,7 +144,11 @@ class Risk(Analysis[RiskOptions]):
             soonest[event.group.links] = event.years
         exposed = np.argsort(soonest, kind="stable")[: np.isfinite(soonest).sum()]
         links = pd.DataFrame(link_columns(network, forward_arc(exposed)) | {"return_period": soonest[exposed]})
-        result = Result({"risk": table}, {f"annual_{name}": weights @ table[name] for name in _MEASURES[:2]})
+        result = Result(
+            {"risk": table},
+            {f"annual_{name}": weights @ table[name] for name in _MEASURES[:2]},
+            units=_units(study, options),
+        )
         result.findings = [
             f"A year's expected loss is {_said(study, options, weights @ loss)}.",
             f"The rarest event, {losses.events[-1].name} (once in {number(years[-1])} years), brings "
@@ -160,11 +172,20 @@ class Risk(Analysis[RiskOptions]):
         return result
 
 
+def _units(study: Study, options: RiskOptions) -> dict[str, str]:
+    if not options.access:
+        return {"unserved": study.unit_of("demand"), "extra_cost": study.unit_of("total")}
+    people = bool(options.population or study.network.node_attributes.find("population"))
+    return {
+        "unserved": "person-days" if people else "node-days",
+        "extra_cost": total_unit(study.network, "person" * people),
+    }
+
+
 def _said(study: Study, options: RiskOptions, loss: Floats) -> str:
-    days = "person-days" if options.population else "node-days"
-    cut = f"{volume(loss[1])} {f'{days} without access' if options.access else 'of demand cut off'}"
-    detours = total_text(study.network, loss[0], "person" if options.population else "trip")
-    return f"{cut if loss[1] else 'no one cut off'}, and {detours} of detours"
+    units = _units(study, options)
+    cut = f"{quantity_text(loss[1], units['unserved'])} {'without access' if options.access else 'of demand cut off'}"
+    return f"{cut if loss[1] else 'no one cut off'}, and {quantity_text(loss[0], units['extra_cost'])} of detours"
 
 
 def _losses(study: Study, options: RiskOptions) -> Losses:

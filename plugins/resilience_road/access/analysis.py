@@ -24,7 +24,8 @@ from resilience.analysis import (
     amount_text,
     ranking_table,
     show_ranking,
-    titled,
+    total_text,
+    total_unit,
 )
 from resilience.arrays import Array, Bools, Floats
 from resilience.building import nearer_ends, place_text
@@ -33,7 +34,7 @@ from resilience.network import ROUNDING
 from resilience.plugin import Analysis
 from resilience.sweep import MEASURES, Candidates
 from resilience.tables import AsGiven, OneOrMore, with_unit
-from resilience.words import count, listing, number
+from resilience.words import count, listing, rounded
 from resilience_road.access.places import every_node, find_facilities, find_population
 from resilience_road.access.trips import Trips
 
@@ -74,6 +75,14 @@ class Access(Analysis[AccessOptions]):
 
     name = "access"
     options = AccessOptions
+    question = "What does an outage do?"
+    example = "town.osm.pbf --facilities amenity=hospital --population people.csv --area flood.tif"
+    key_figures: ClassVar = {
+        "unserved": "lose access",
+        "past_limit": "pushed past the limit",
+        "mean_after": "the mean trip",
+        "extra_cost": "of detours at worst",
+    }
     honors_turns = True
     summary: ClassVar = {
         "facilities": "At how many points facilities join the network.",
@@ -88,7 +97,9 @@ class Access(Analysis[AccessOptions]):
         "worst_by_unserved": "With 'fail': the failure that cuts off the most.",
         "worst_by_extra_cost": "With 'fail': the failure that adds the most.",
     }
-    units: ClassVar = dict.fromkeys(("mean_before", "mean_after"), "weight")
+    units: ClassVar = dict.fromkeys(("mean_before", "mean_after", "before", "after"), "weight") | dict.fromkeys(
+        ("flow", "unserved", "own_demand", "unroutable"), ""
+    )
 
     def table_names(self, options: AccessOptions) -> list[str]:
         if options.fail:
@@ -110,6 +121,7 @@ class Access(Analysis[AccessOptions]):
         total, apart, mean = people[before < np.inf].sum(), people[before == np.inf].sum(), _mean(before, people)
         result = job.ranking(job.candidates) if job.candidates else job.outage_result()
         result.summary |= {"facilities": facilities, "population": total, "mean_before": mean, "unroutable": apart}
+        result.units["extra_cost"] = total_unit(study.network, "person" * job.counts_people)
         if mean is not None:
             goal = "the facility" if facilities == 1 else f"one of {facilities:,} facilities"
             reach = f"{job.who(total)} can {'be reached from' if options.outbound else 'reach'} {goal}"
@@ -147,7 +159,7 @@ class _Job:
     def who(self, amount: float) -> str:
         if not self.counts_people:
             return count(amount, "node")
-        return f"{number(amount)} {'person' if amount == 1 else 'people'}"
+        return f"{rounded(amount)} {'person' if amount == 1 else 'people'}"
 
     def where(self, chosen: Bools) -> str:
         """The largest of these places that have a name."""
@@ -194,7 +206,7 @@ class _Job:
         result = Result(tables, *self._figures(columns, status))
 
         label, lead, key = (
-            titled(network, "To the nearest facility"),
+            "To the nearest facility",
             "access",
             "extra_cost" if self.counts_people else "extra",
         )
@@ -210,11 +222,9 @@ class _Job:
             result.lead = "places", range(min(12, len(order)))
         result.views = [view, View("facilities", label="Facility", mark=True, points=bool(facilities.coordinates()))]
         result.views += [View("links", label="Closed or slowed")] if self.outage else []
-        result.chart = Chart(lead, titled(network, "The longest trips"), ["after"])
+        result.chart = Chart(lead, "The longest trips", ["after"])
         if np.isin(status, (1, 2)).any():
-            result.chart = Chart(
-                lead, titled(network, "The largest delays" + ", times people" * self.counts_people), [key]
-            )
+            result.chart = Chart(lead, "The largest delays" + ", times people" * self.counts_people, [key])
         return result
 
     def _figures(self, columns: dict[str, Array], status: Array) -> tuple[dict[str, Figure], list[str]]:
@@ -254,7 +264,9 @@ class _Job:
             if name in worst:
                 most = float(columns[name][worst[name]])
                 result.summary |= {name: most, f"worst_by_{name}": candidates.names(np.array([worst[name]]))[0]}
-                size = self.who(most) if name == "unserved" else f"{amount_text(network, most)} in all"
+                size = (
+                    self.who(most) if name == "unserved" else total_text(network, most, "person" * self.counts_people)
+                )
                 result.findings.append(f"Losing {describe(worst[name])} {effect}: {size}.")
         if "own_demand" in columns and candidates.kind != "nodes":
             result.findings.append(

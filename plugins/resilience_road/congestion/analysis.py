@@ -61,6 +61,13 @@ class Congestion(Analysis[CongestionOptions]):
 
     name = "congestion"
     options = CongestionOptions
+    question = "Which failures matter most?"
+    example = "city_net.tntp --demand city_trips.tntp --top 20"
+    key_figures: ClassVar = {
+        "extra_cost": "of delay from a closure, at worst",
+        "max_utilization": "of capacity on the fullest road",
+        "total_cost": "of travel in all",
+    }
     honors_turns = True
     summary: ClassVar = {
         "demand": "The demand that has a route with nothing closed.",
@@ -77,7 +84,9 @@ class Congestion(Analysis[CongestionOptions]):
         "worst_by_unserved": "The one that cuts off that demand.",
         "worst_gap": "The largest gap that a closure was left with.",
     }
-    units: ClassVar = dict.fromkeys(("demand", "unroutable", "unserved"), "demand")
+    units: ClassVar = dict.fromkeys(("demand", "unroutable", "unserved"), "demand") | dict.fromkeys(
+        ("cost", "time", "free_time"), "weight"
+    )
 
     def table_names(self, options: CongestionOptions) -> list[str]:
         return ["congestion", "flows"] if options.scans else ["flows", *["links"] * options.names_an_outage]

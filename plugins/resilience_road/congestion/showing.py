@@ -11,7 +11,7 @@ from resilience.labels import describe_arc, link_columns
 from resilience.network import Failures, Network, link_of
 from resilience.notes import Guess
 from resilience.sweep import Candidates, Part
-from resilience.words import count, number
+from resilience.words import count, percent, rounded
 from resilience_road.congestion.equilibrium import Equilibrium, Outcome
 from resilience_road.congestion.parameters import Parameters
 
@@ -36,14 +36,15 @@ def base_result(study: Study, parameters: Parameters, base: Equilibrium) -> Resu
     summary |= {"total_cost": base.total, "objective": objective, "gap": base.gap}
     summary |= {"max_utilization": shares.max(), "overloaded": int((shares > 1).sum())}
     findings = [
-        f"At equilibrium, {number(demand)} trips take {total_text(network, base.total, 'vehicle')} in all, "
+        f"At equilibrium, {rounded(demand)} trips take {total_text(network, base.total, 'vehicle')} in all, "
         f"or {amount_text(network, base.total / demand if demand else 0)} each. The gap is {base.gap:.0e}.",
-        f"{count((shares > 1).sum(), 'arc')} of {len(shares):,} carry more than their capacity; the fullest is "
+        f"Of {count(len(shares), 'arc')}, {(shares > 1).sum():,} "
+        f"{'carries' if (shares > 1).sum() == 1 else 'carry'} more than capacity; the fullest is "
         f"{describe_arc(network, network.arcs[shares.argmax()])}, at {shares.max():.0%}.",
     ]
     if (base.trips.volumes == 0).any():
         findings.append(
-            f"A demand of {number(study.demand.total - demand)} has no route to begin with, and is left out."
+            f"A demand of {rounded(study.demand.total - demand)} has no route to begin with, and is left out."
         )
     if base.total > 50 * (base.flows * curves.fixed).sum() > 0:
         study.note(
@@ -67,7 +68,7 @@ def base_result(study: Study, parameters: Parameters, base: Equilibrium) -> Resu
 
 
 def _adds(network: Network, extra: float, total: float) -> str:
-    share = f" ({abs(extra) / total:.2%})" if total else ""
+    share = f" ({percent(abs(extra) / total)})" if total else ""
     return f"{'adds' if extra >= 0 else 'saves'} {total_text(network, abs(extra), 'vehicle')}{share}"
 
 
@@ -97,7 +98,7 @@ def show_closures(result: Result, candidates: Candidates, order: Array, found: P
             1,
             (
                 f"{count(cuts, 'closure')} can cut trips off, most of all {candidates.describe(order[0])}: "
-                f"{number(found['unserved'][0])}."
+                f"{rounded(found['unserved'][0])}."
             ),
         )
     if slow := int((found["gap"] > gap).sum()):
@@ -122,16 +123,16 @@ def show_outage(
     result.tables["links"] = outage.table()
     result.summary |= {"failures": 1, "unserved": outcome.unserved, "worst_gap": outcome.gap}
     if outcome.unserved:
-        said = f"cuts off {number(outcome.unserved)} trips, so its total cost does not compare"
+        said = f"cuts off {rounded(outcome.unserved)} trips, so its total cost does not compare"
     else:
         result.summary["extra_cost"] = outcome.extra_cost
         said = _adds(network, outcome.extra_cost, cast(float, result.summary["total_cost"]))
-    said += f", apart from the {number(outcome.own_demand)} trips of the closed nodes" if outcome.own_demand else ""
+    said += f", apart from the {rounded(outcome.own_demand)} trips of the closed nodes" if outcome.own_demand else ""
     findings, top = [f"{outage.description} {said}."], table.iloc[row := int(change.argmax())]
     if top["change"] > 0:
         findings.append(
             f"The most traffic moves to {describe_arc(network, network.arcs[row])}: "
-            f"from {number(top['flow'])} to {number(top['flow_after'])}."
+            f"from {rounded(top['flow'])} to {rounded(top['flow_after'])}."
         )
     result.findings[:0] = findings
     result.headline_rows = np.argsort(-change.abs().to_numpy(), kind="stable")[:12].tolist()

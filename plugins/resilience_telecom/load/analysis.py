@@ -5,13 +5,13 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from resilience.analysis import Amount, Chart, GroupingOptions, Result, SearchOptions, Study, View
+from resilience.analysis import Amount, Chart, GroupingOptions, Result, SearchOptions, Study, View, quantity_text
 from resilience.errors import InputError
 from resilience.labels import describe_arc, describe_link
 from resilience.plugin import Analysis
 from resilience.sweep import Cost
 from resilience.tables import WHOLE, AsGiven, given_in, with_unit
-from resilience.words import count, listing, number, volume
+from resilience.words import count, listing, percent
 from resilience_telecom.load.capacities import Capacities, module_size, plan_upgrades, read_capacities, with_capacities
 from resilience_telecom.load.rows import LoadRows
 from resilience_telecom.load.sweep import load_sweep
@@ -37,6 +37,14 @@ class Load(Analysis[LoadOptions]):
 
     name = "load"
     options = LoadOptions
+    question = "Which failures matter most?"
+    example = "isis.txt --links links.csv --demand traffic.csv --target 80% --module 100G"
+    key_figures: ClassVar = {
+        "max_utilization": "utilization at worst",
+        "upgrades": "links to upgrade",
+        "overloaded": "arcs overloaded",
+        "max_load": "load at worst",
+    }
     summary: ClassVar = {
         "demand": "The demand that has a route with nothing failed.",
         "unroutable": "The demand with no route to begin with.",
@@ -72,11 +80,17 @@ class Load(Analysis[LoadOptions]):
         network, capacities = study.network, read_capacities(study, options.capacity)
         candidates = study.candidates(options.fail, options)
         sweep, unroutable = load_sweep(study, options, candidates, capacities.values)
-        result = LoadRows(candidates, capacities.values, sweep.loads, study.runner.run(sweep)).result()
+        result = LoadRows(
+            candidates, capacities.values, sweep.loads, study.runner.run(sweep), capacities.unit_name
+        ).result()
+        result.units = capacities.units
         result.summary["unroutable"] = unroutable
         result.summary["demand"] = study.demand.total - unroutable
         if unroutable:
-            result.findings.append(f"A demand of {number(unroutable)} has no route to begin with, and is left out.")
+            result.findings.append(
+                f"A demand of {quantity_text(unroutable, capacities.unit_name)} has no route to begin with, and "
+                "is left out."
+            )
         peak = result.summary["max_utilization"]
         blind = network.arcs[(result.table["capacity"].isna() & (result.table["worst_load"] > 0)).to_numpy()]
         if peak is not None and len(blind):
@@ -91,9 +105,9 @@ class Load(Analysis[LoadOptions]):
             if 0 < peak * 1.005 < (options.target or 1):
                 growth, level = (
                     (options.target or 1) / peak - 1,
-                    f"at {options.target:.0%}" if options.target else "full",
+                    f"at {percent(options.target)}" if options.target else "full",
                 )
-                result.findings.append(f"All traffic can grow by {growth:.0%} before a link is {level}.")
+                result.findings.append(f"All traffic can grow by {percent(growth)} before a link is {level}.")
         if self.changes_network(options):
             _add_upgrades(study, options, capacities, result)
         return result
@@ -128,14 +142,18 @@ def _add_upgrades(study: Study, options: LoadOptions, capacities: Capacities, re
     result.summary |= {"upgrades": len(table), "utilization_after": peak}
     result.summary["modules"] = modules = int(table["modules"].sum()) if module else None
     if not len(table):
-        result.findings.insert(0, f"No link needs an upgrade to stay within {target:.0%}.")
+        result.findings.insert(0, f"No link needs an upgrade to stay within {percent(target)}.")
         return
     named = listing([describe_link(network, link) for link in network.links.find(table["link"][:3])], total=len(table))
-    amount = f" by {count(modules, 'module')} of {volume(module)} in all" if modules and module else ""
+    amount = (
+        f" by {count(modules, 'module')} of {quantity_text(module, capacities.unit_name)} in all"
+        if modules and module
+        else ""
+    )
     result.findings.insert(
         0,
-        f"To stay within {target:.0%}, upgrade {count(len(table), 'link')}{amount}: {named}. The worst case is "
-        f"then {peak:.0%}.",
+        f"To stay within {percent(target)}, upgrade {count(len(table), 'link')}{amount}: {named}. The worst case is "
+        f"then {percent(peak)}.",
     )
     result.findings.append(
         "Upgrading without rerouting is a heuristic, as other metrics may need less. Its figures are exact."

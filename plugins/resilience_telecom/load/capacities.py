@@ -23,6 +23,15 @@ class Capacities(NamedTuple):
     """The demand's, if it has one."""
     column: str | None = None
 
+    @property
+    def unit_name(self) -> str:
+        return self.unit.name if self.unit else ""
+
+    @property
+    def units(self) -> dict[str, str]:
+        """For a result, whose demand may state none."""
+        return dict.fromkeys(("capacity", "load", "needed", "demand", "unserved", "own_demand"), self.unit_name)
+
 
 def read_capacities(study: Study, given: float | str | None) -> Capacities:
     network, table, wanted = study.network, study.network.attributes, any_unit(study.demand.unit)
@@ -55,7 +64,7 @@ def module_size(study: Study, module: float | None, capacities: Capacities) -> f
         study.note(
             Guess(f"Took the demand and capacities to be in bit/s, like the module of {module.text}. State their unit.")
         )
-    return module and study.converted(module, capacities.unit.name if capacities.unit else "", "the capacity")
+    return module and study.converted(module, capacities.unit_name, "the capacity")
 
 
 def plan_upgrades(

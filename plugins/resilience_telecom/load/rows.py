@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from resilience.analysis import Chart, Figure, Result, Trace, View
+from resilience.analysis import Chart, Figure, Result, Trace, View, quantity_text
 from resilience.arrays import NONE, Array, Floats
 from resilience.labels import describe_arc, describe_link, link_columns
 from resilience.network import forward_arc
 from resilience.sweep import Candidates, Part
-from resilience.words import count, volume
+from resilience.words import count, percent
 from resilience_telecom.load.sweep import SAME_LOAD, link_pairs
 
 
@@ -21,6 +21,8 @@ class LoadRows:
     capacities: Floats
     loads: Floats
     found: Part
+    unit: str
+    """Of the demand."""
 
     def result(self) -> Result:
         network, found = self.candidates.network, self.found
@@ -41,9 +43,9 @@ class LoadRows:
         summary["max_utilization"] = np.nanmax(peak) if known else None
 
         def level(row: int, loads: Floats, shares: Floats) -> str:
-            share = f", {shares[row]:.0%} of its capacity" if known else ""
+            share = f", {percent(shares[row])} of its capacity" if known else ""
             share = ", and has a capacity of 0" if shares[row] == np.inf else share
-            return f"{describe_arc(network, arcs[row])} carries {volume(loads[row])}{share}"
+            return f"{describe_arc(network, arcs[row])} carries {quantity_text(loads[row], self.unit)}{share}"
 
         findings = [f"With nothing failed, {level(int(np.nanargmax(normal if known else load)), load, normal)}."]
         if cause[top] != NONE:
@@ -60,7 +62,7 @@ class LoadRows:
             worst_cut, cuts = int(found["unserved"].argmax()), count((found["unserved"] > 0).sum(), "failure")
             findings.append(
                 f"{cuts} can cut traffic off; losing {describe_failure(self.candidates, worst_cut)} cuts off the most, "
-                f"{volume(found['unserved'][worst_cut])}."
+                f"{quantity_text(found['unserved'][worst_cut], self.unit)}."
             )
         tables = {"load": pd.DataFrame(link_columns(network, arcs) | columns), "failures": self._failures(known)}
         shown = ["utilization", "worst_utilization"] if known else ["load", "worst_load"]

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from resilience.analysis import Chart, Figure, Result, Study, Trials, View
+from resilience.analysis import EXACT, Chart, Figure, Result, Study, Trials, View
 from resilience.arrays import NONE, Floats
 from resilience.errors import InputError
 from resilience.labels import describe_arc, link_columns
 from resilience.network import Network, with_column
 from resilience.notes import Guess
 from resilience.plugin import Analysis
-from resilience.words import count, listing, volume
+from resilience.words import count, listing, percent
 from resilience_telecom.load.analysis import LoadingOptions, check_loading
 from resilience_telecom.load.capacities import read_capacities, with_capacities
 from resilience_telecom.load.rows import LoadRows, describe_failure
@@ -33,6 +33,9 @@ class Metrics(Analysis[MetricsOptions]):
 
     name = "metrics"
     options = MetricsOptions
+    question = "What should we do about it?"
+    example = "isis.txt --links links.csv --demand traffic.csv --network-out tuned.graphml"
+    key_figures: ClassVar = {"max_utilization": "utilization at worst, once tuned", "changes": "metrics to change"}
     summary: ClassVar = {
         "utilization_before": "The highest utilization in any case, with today's metrics.",
         "max_utilization": "The same with the changes.",
@@ -69,7 +72,9 @@ class Metrics(Analysis[MetricsOptions]):
                 trials.progress("Metrics", total if cut else done, total)
                 if cut:
                     break
-        tuner.prune()
+            tuner.economize(options.seed)
+        if trials.interrupted:
+            tuner.prune()
         before, after, cut = tuner.start, tuner.best, deciding_cut(tuner, tuner.best)
 
         arcs = np.flatnonzero(after.weights != before.weights)
@@ -77,7 +82,8 @@ class Metrics(Analysis[MetricsOptions]):
             link_columns(network, arcs) | {"weight": before.weights[arcs], "new_weight": after.weights[arcs]}
         )
         then, now = (
-            LoadRows(candidates, capacities.values, own.sweep.loads, own.found).result() for own in (before, after)
+            LoadRows(candidates, capacities.values, own.sweep.loads, own.found, capacities.unit_name).result()
+            for own in (before, after)
         )
         for name in ("utilization", "worst_utilization"):
             now.table.insert(now.table.columns.get_loc(name), f"{name}_before", then.table[name])
@@ -109,6 +115,7 @@ class Metrics(Analysis[MetricsOptions]):
             tables, summary, _findings(tuner, cut), views=views, chart=chart, headline_rows=range(len(table))
         )
         result.network = _tuned(with_capacities(network, capacities), after.weights)
+        result.units = capacities.units | {"weight": EXACT}
         return trials.conclude(result)
 
 
@@ -116,15 +123,15 @@ def _findings(tuner: Tuner, cut: Cut | None) -> list[str]:
     before, after, network = tuner.start, tuner.best, tuner.network
     if changes := len(tuner.changed_ports(after)):
         findings = [
-            f"Changing {count(changes, 'metric')} lowers the worst utilization from {before.peak:.1%} to "
-            f"{after.peak:.1%}.",
-            f"With nothing failed, the highest goes from {before.normal:.1%} to {after.normal:.1%}.",
+            f"Changing {count(changes, 'metric')} lowers the worst utilization from {percent(before.peak)} to "
+            f"{percent(after.peak)}.",
+            f"With nothing failed, the highest goes from {percent(before.normal)} to {percent(after.normal)}.",
         ]
     else:
         why = "" if cut else ", as the search found none that helps"
         findings = [
-            f"No metric changes{why}. The worst utilization is {before.peak:.1%}, and with nothing failed "
-            f"{before.normal:.1%}."
+            f"No metric changes{why}. The worst utilization is {percent(before.peak)}, and with nothing failed "
+            f"{percent(before.normal)}."
         ]
     if cut:
         when = (
@@ -134,7 +141,8 @@ def _findings(tuner: Tuner, cut: Cut | None) -> list[str]:
         )
         named = listing([describe_arc(network, arc) for arc in cut.arcs[:3]], total=len(cut.arcs))
         findings.append(
-            f"A cut decides, so no {'further ' * bool(changes)}metric can help. {when}, {volume(cut.volume)} has "
+            f"A cut decides, so no {'further ' * bool(changes)}metric can help. {when}, "
+            f"{tuner.study.text_of(cut.volume, 'demand')} has "
             f"no way but {named}. Upgrade there, or add a link."
         )
     return findings

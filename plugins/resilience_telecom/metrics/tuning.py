@@ -93,7 +93,26 @@ class Tuner:
 
     def rounds(self, most_changes: int, effort: float, seed: int) -> Iterator[tuple[int, int]]:
         """Keeps `best` up to date, and yields the rounds done and in all."""
-        graph, random, total = self.routed.network.graph, Random(seed), max(1, round(ROUNDS * effort))
+        total = max(1, round(ROUNDS * effort))
+        for done, outcome in enumerate(self._outcomes(most_changes, total, Random(seed)), 1):
+            self.best = outcome if outcome.peak < self.best.peak * (1 - SAME_LOAD) else self.best
+            yield done, total
+
+    def economize(self, seed: int) -> None:
+        """Look briefly for the same peak with fewer changes."""
+        self.prune()
+        while (fewer := len(self.changed_ports(self.best)) - 1) > 0:
+            equals = (
+                own for own in self._outcomes(fewer, 3, Random(seed)) if own.peak <= self.best.peak * (1 + SAME_LOAD)
+            )
+            if (found := next(equals, None)) is None:
+                return
+            self.best = found
+            self.prune()
+
+    def _outcomes(self, most_changes: int, total: int, random: Random) -> Iterator[Outcome]:
+        """The best of each round."""
+        graph = self.routed.network.graph
         step, limits = self._limits(most_changes)
         pairs = len(self.start.sweep.routes.destinations) * (graph.arc_count + 4 * graph.node_count)
         most = max(4, int(_CASE_BYTES / 12 / (self.start.sweep.routes.volumes.size + 3 * graph.arc_count)))
@@ -111,13 +130,12 @@ class Tuner:
             metrics = found["best"][order[0]]
             kept = (metrics == limits.original)[self.ports] | ~np.isfinite(self.network.weights)
             outcome = self.outcome(np.where(kept, self.network.weights, metrics[self.ports] / step))
-            self.best = outcome if outcome.peak < self.best.peak * (1 - SAME_LOAD) else self.best
             starts = found["best"]
             starts[order[-1]] = metrics if done % 4 == 0 else starts[order[-1]]
             seen = outcome.found["max_utilization"][cases].max(initial=outcome.normal)
             missed = [case for case in _worst_cases(outcome)[:5] if outcome.found["max_utilization"][case] > seen]
             cases = [*missed, *sorted(cases, key=lambda case: -outcome.found["max_utilization"][case])][:most]
-            yield done, total
+            yield outcome
 
     def prune(self) -> None:
         """Undo each change without which the peak is no higher, until all that are left are needed."""

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from resilience.analysis import Chart, Figure, GroupingOptions, Result, SearchOptions, Study, Trace, View
+from resilience.analysis import SHARE, Chart, Figure, GroupingOptions, Result, SearchOptions, Study, Trace, View
 from resilience.arrays import NONE, Array, Floats
 from resilience.errors import InputError
 from resilience.network import Network, link_of
@@ -40,6 +40,9 @@ class Protection(Analysis[ProtectionOptions]):
 
     name = "protection"
     options = ProtectionOptions
+    question = "Which failures matter most?"
+    example = "isis.txt --fail nodes"
+    key_figures: ClassVar = {"lfa_coverage": "covered by LFA", "ti_lfa_coverage": "by TI-LFA"}
     summary: ClassVar = {
         "pairs": "The pairs that count: those with a route, and for nodes with a router in between.",
         "lfa_coverage": "The share of them with a loop-free alternate.",
@@ -51,6 +54,10 @@ class Protection(Analysis[ProtectionOptions]):
         "max_segments": "The longest repair list.",
         "max_stretch": "The largest ratio of a distance after convergence to that before.",
     }
+
+    units: ClassVar = {f"{name}_coverage": SHARE for name in METHODS} | dict.fromkeys(
+        ("before", "after", "lfa_distance"), "weight"
+    )
 
     def table_names(self, options: ProtectionOptions) -> list[str]:
         return ["protection", "routers"]

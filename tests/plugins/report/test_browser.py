@@ -1,6 +1,6 @@
 import json
 import re
-import shutil
+from itertools import combinations
 
 import pytest
 
@@ -8,37 +8,19 @@ import resilience
 from tests.naive import SCENARIOS
 
 playwright = pytest.importorskip("playwright.sync_api")
-CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="Chromium is not installed")
 NETWORK = re.compile("^(https?|wss?):")
-TILE = {"body": '<svg xmlns="http://www.w3.org/2000/svg" width="256" height="256"/>', "content_type": "image/svg+xml"}
 NAMES = ["</script><script>window.broke=1</script>", "<img src=x onerror=window.broke=1>", "$$a$$ @c0 &amp;"]
 
 
-@pytest.fixture(scope="module")
-def browser():
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=CHROMIUM, args=["--host-resolver-rules=MAP * ~NOTFOUND"])
-
-
 @pytest.fixture
-def show(browser, tmp_path):
-    """Opens results as a report. Any complaint of the page fails the test, and no request leaves the browser."""
-    page, complaints = browser.new_page(viewport={"width": 1300, "height": 1000}), []
-    page.requests = []
-    page.on("console", lambda message: message.type in ("error", "warning") and complaints.append(message.text))
-    page.on("pageerror", lambda error: complaints.append(str(error)))
-    page.route(NETWORK, lambda route: (page.requests.append(route.request.url), route.fulfill(**TILE)))
-
+def show(page, tmp_path):
     def open_report(results):
         results.save(tmp_path / "report.html")
         page.goto((tmp_path / "report.html").as_uri())
         page.wait_for_selector("body.ready")
         return page
 
-    yield open_report
-    page.close()
-    assert complaints == []
+    return open_report
 
 
 def drawn(page, part):
@@ -84,6 +66,11 @@ def test_tables_sort_and_a_narrow_page_fits(show):
     page.locator("#result0 th", has_text="extra").click()
     extras = [float(text) for text in page.locator("#result0 tbody td:nth-child(6)").all_inner_texts()]
     assert extras == sorted(extras, reverse=True) != extras[::-1]
+    assert "max_utilization is 65%, and must be at most 90%" in page.inner_text("#summary aside")
+    assert page.locator("#summary").bounding_box()["height"] < 800
+    labels = page.evaluate("sections[0].picture.taken")
+    assert len(labels) > 25
+    assert all(abs(x - a) > half + width or abs(y - b) > 12 for (x, y, half), (a, b, width) in combinations(labels, 2))
     page.set_viewport_size({"width": 380, "height": 800})
     page.wait_for_function("() => document.documentElement.scrollWidth <= innerWidth")
 
@@ -99,3 +86,20 @@ def test_names_stay_text_in_the_page_and_its_tooltips_and_a_tap_chooses_a_row(sh
     page.mouse.click(*on_screen(page, "table-0", 0))
     page.wait_for_selector("tr.chosen")
     assert (page.evaluate("window.broke"), page.requests) == (None, [])
+
+
+def test_the_keyboard_reaches_rows_tabs_and_the_map_and_a_print_has_no_controls(show):
+    page = show(resilience.analyze("load", resilience.read(SCENARIOS / "data/germany50-links.csv")))
+    page.locator("tbody tr").first.focus()
+    page.keyboard.press("ArrowDown")
+    assert page.locator("tbody tr").nth(1).get_attribute("class") == "chosen"
+    page.get_by_role("tab").first.focus()
+    page.keyboard.press("ArrowRight")
+    assert page.inner_text('[aria-selected="true"]') == "failures"
+    span = "sections[0].plot.x_range.end - sections[0].plot.x_range.start"
+    before = page.evaluate(span)
+    page.locator(".frame").focus()
+    page.keyboard.press("+")
+    assert page.evaluate(span) < before
+    page.emulate_media(media="print")
+    assert (page.locator("nav").is_visible(), page.locator("#result0 tbody tr:visible").count()) == (False, 12)

@@ -1,19 +1,20 @@
 // Ties each section's table, chart and map together. Users' text only ever goes through textContent.
-"use strict";
-
-const report = JSON.parse(document.getElementById("data").textContent);
 
 function element(tag, parent, text = "", className = "") {
   return parent.appendChild(Object.assign(document.createElement(tag), { textContent: text, className }));
 }
 
 class Section {
-  constructor(root, data) {
-    Object.assign(this, data, { root, shapes: report.sheets[data.sheet], chosen: null });
+  constructor(root, data, shapes) {
+    Object.assign(this, data, { root, shapes, chosen: null });
     this.tabs = this.tables.map((table, at) => {
       const tab = element("button", root.querySelector(".tabs"), table.name.replaceAll("_", " "));
       tab.setAttribute("role", "tab");
       tab.onclick = () => this.open(at);
+      tab.onkeydown = (event) => {
+        const next = at + ({ ArrowRight: 1, ArrowLeft: -1 }[event.key] ?? NaN);
+        if (this.tabs[next]) this.tabs[next].focus(), this.open(next);
+      };
       return tab;
     });
     const chart = root.querySelector(".chart");
@@ -29,7 +30,7 @@ class Section {
     const head = element("tr", element("thead", table));
     const body = element("tbody", table);
     this.opened = at;
-    this.tabs.forEach((tab, other) => tab.setAttribute("aria-selected", other === at));
+    this.tabs.forEach((tab, other) => (tab.setAttribute("aria-selected", other === at), (tab.tabIndex = other === at ? 0 : -1)));
     this.lines = marks.map((_, row) => {
       const line = element("tr", body);
       for (const { cells, number } of columns) {
@@ -37,9 +38,13 @@ class Section {
         if (number && cells[row] === "inf") cell.textContent = "\u221e";
         if (cells[row].length > 30) cell.title = cells[row];
       }
-      line.tabIndex = 0;
+      line.tabIndex = row ? -1 : 0; // A table is one stop for the Tab key, and the arrows move within it.
       line.onclick = () => this.choose(at, row);
-      line.onkeydown = (event) => event.key === "Enter" && this.choose(at, row);
+      line.onkeydown = (event) => {
+        const next = { ArrowDown: line.nextSibling, ArrowUp: line.previousSibling, Enter: line, " ": line }[event.key];
+        if (next !== undefined) event.preventDefault();
+        if (next) next.focus(), next.click();
+      };
       return line;
     });
     for (const { name, number, ranks } of columns) {
@@ -60,55 +65,43 @@ class Section {
 
   choose(at, row, follow = this.follow) {
     if (at !== this.opened) this.open(at);
-    this.lines.forEach((line, other) => line.classList.toggle("chosen", other === row));
+    this.lines.forEach((line, other) => (line.classList.toggle("chosen", other === row), (line.tabIndex = other === row ? 0 : -1)));
     for (const bar of this.bars) bar.classList.toggle("chosen", at === this.charted && bar.dataset.row === String(row));
     const rows = this.root.querySelector(".rows");
     const top = this.lines[row].offsetTop;
     if (top < rows.scrollTop + 25 || top > rows.scrollTop + rows.clientHeight - 25) rows.scrollTop = top - rows.clientHeight / 2;
     this.chosen = [at, row];
-    if (this.plot) this.draw(this.tables[at], this.tables[at].marks[row], follow);
+    if (this.picture) this.draw(this.tables[at], this.tables[at].marks[row], follow);
   }
 
   source(part) {
-    return this.plot.document.get_model_by_name(`${this.map}-${part}`);
+    return this.picture.source(part);
   }
 
   draw(table, mark, follow) {
     const failed = mark.failed ?? [];
-    const parts = { path: table.paths[mark.path], detour: mark.detour ?? [], failed };
+    const parts = { path: table.paths[mark.path] ?? [], detour: mark.detour ?? [], failed };
     parts.links = (mark.links ?? []).filter((link) => !failed.includes(link));
     const shapes = (links) => links.map((link) => this.shapes.links[link]);
-    for (const [part, links] of Object.entries(parts)) {
-      this.source(part).data = { xs: shapes(links).map(([x]) => x), ys: shapes(links).map(([, y]) => y) };
-    }
+    for (const [part, links] of Object.entries(parts)) this.picture.lines(part, shapes(links));
     const nodes = (mark.places ?? mark.nodes ?? []).map((node) => this.shapes.nodes[node]);
-    const middle = (values) => (values[(values.length - 1) >> 1] + values[values.length >> 1]) / 2;
-    const crosses = failed.length > 12 ? [] : shapes(failed).map((shape) => shape.map(middle));
     const crossed = (mark.crossed ?? []).map((node) => this.shapes.nodes[node]);
-    crosses.push(...crossed);
-    for (const [part, points] of [["nodes", nodes], ["crosses", crosses]]) {
-      this.source(part).data = { x: points.map(([x]) => x), y: points.map(([, y]) => y) };
-    }
+    this.picture.points("nodes", nodes);
+    this.picture.points("crosses", [...(failed.length > 12 ? [] : shapes(failed).map(middleOf)), ...crossed]);
     const near = shapes([...parts.links, ...failed, ...parts.detour]);
     const spots = mark.crossed ? crossed : nodes;
     if (follow && near.length + spots.length) {
       const values = [0, 1].map((axis) => [...near.flatMap((shape) => shape[axis]), ...spots.map((node) => node[axis])]);
       const spans = values.map((all) => [all.reduce((a, b) => Math.min(a, b)), all.reduce((a, b) => Math.max(a, b))]);
-      const margin = Math.max((this.whole.x[1] - this.whole.x[0]) / 30, ...spans.map(([low, high]) => (high - low) / 4));
+      const { whole } = this.picture;
+      const margin = Math.max((whole.x[1] - whole.x[0]) / 30, ...spans.map(([low, high]) => (high - low) / 4));
       const [x, y] = spans.map(([low, high]) => [low - margin, high + margin]);
-      this.frame({ x, y });
+      this.picture.frame({ x, y });
     }
   }
 
-  frame(corners) {
-    this.source("frame").data = corners;
-    this.plot.reset.emit();
-  }
-
-  attach(plot) {
-    this.plot = plot;
-    this.whole = this.source("frame").data;
-    this.root.querySelector(".whole").onclick = () => this.frame(this.whole);
+  attach(picture) {
+    Object.assign(this, { picture, plot: picture.plot });
     this.tables.forEach((_, at) => {
       const layer = this.source(`table-${at}`);
       layer?.selected.properties.indices.change.connect(() => {
@@ -116,28 +109,5 @@ class Section {
         if (row >= 0) this.choose(at, row, false);
       });
     });
-    this.root.querySelector(".basemap")?.addEventListener("change", (event) => this.showStreets(event.target.checked));
-    const first = this.chosen ?? [0, this.tables[0].first];
-    if (first[1] !== null) this.choose(...first, false);
-  }
-
-  showStreets(visible) {
-    if (!this.streets) {
-      const [Source, Renderer] = ["WMTSTileSource", "TileRenderer"].map((name) => Bokeh.Models.get(name));
-      const tile_source = new Source({ url: report.tiles, attribution: "&copy; OpenStreetMap contributors", max_zoom: 19 });
-      this.streets = new Renderer({ tile_source, alpha: 0.5 });
-      this.plot.renderers = [this.streets, ...this.plot.renderers];
-    }
-    this.streets.visible = visible;
   }
 }
-
-const sections = report.sections.map((data, at) => new Section(document.getElementById(`result${at}`), data));
-
-(function attachWhenDrawn() {
-  const mapped = sections.filter((section) => section.map);
-  const drawing = window.Bokeh?.documents[0];
-  if (mapped.length && !drawing?.is_idle) return setTimeout(attachWhenDrawn, 30);
-  for (const section of mapped) section.attach(drawing.get_model_by_name(section.map));
-  document.body.classList.add("ready");
-})();
