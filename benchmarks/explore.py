@@ -23,7 +23,8 @@ _TIMER = """() => {
   window.took = null;
   addEventListener("pointerup", () => {
     const start = performance.now();
-    const look = () => document.body.classList.contains("ready") ? (took = performance.now() - start) : setTimeout(look, 2);
+    const ready = () => document.body.classList.contains("ready");
+    const look = () => (ready() ? (took = performance.now() - start) : setTimeout(look, 2));
     setTimeout(look, 2);
   }, { once: true });
 }"""

@@ -48,7 +48,11 @@ class Detours(Analysis[DetoursOptions]):
     options = DetoursOptions
     question = "Which way round?"
     example = "town.osm.pbf --from 8.0,50.0 --to 8.01,50.01 --out detours.html"
-    key_figures: ClassVar = {"worst_finite_extra": "more on the worst detour", "cut_off": "failures leave no route"}
+    key_figures: ClassVar = {
+        "worst_finite_extra": "more on the worst detour",
+        "cut_off": "with no way round",
+        "distance": "the shortest route",
+    }
     honors_turns = True
     summary: ClassVar = {
         "distance": "The distance with nothing failed; the longest, if there are several pairs.",

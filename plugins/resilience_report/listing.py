@@ -56,7 +56,7 @@ class Listing:
 
     def charted(self, chart: Chart) -> Array:
         if chart.order == "table":
-            return np.arange(min(len(self.table), self.most))
+            return np.arange(min(len(self.table), MOST_ROWS))
         values = self.numbers(chart.values[-1])
         order = np.argsort(-values if chart.order == "highest" else values, kind="stable")
         return order[np.isfinite(values[order])][:12]

@@ -58,7 +58,7 @@ class Base:
         labels = {
             "x": points[:, 0].tolist(),
             "y": points[:, 1].tolist(),
-            "name": [cell_text(name)[:24] for name in names],
+            "name": [own if len(own) < 30 else own[:28] + "…" for own in map(cell_text, names)],
         }
         return labels | {"roads": goes_by_streets(network)}
 

@@ -68,7 +68,7 @@ def _lead(run: Run, listings: list[list[Listing]], maps: list[Map | None]) -> in
 def _summary(run: Run, picture: str) -> str:
     tiles = "".join(
         f'<a class="tile{" bad" * bool(result.broken)}" href="#result{at}"><h3>{heading(result.name)}</h3>'
-        f"{figures_html(key_figures(result)[: 2 if len(run) <= 12 else 1])}</a>"
+        f"{figures_html(key_figures(result, 4 if len(run) == 1 else 2 if len(run) <= 12 else 1))}</a>"
         for at, result in enumerate(run)
     )
     met = [f"{result.name}: {sentence}" for result in run for sentence in result.met]

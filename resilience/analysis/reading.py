@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from resilience.analysis.interface import ANALYSES
 from resilience.analysis.result import Result, cell_text
@@ -12,6 +13,7 @@ from resilience.analysis.wording import EXACT, SHARE, fitting, quantity_text
 from resilience.arrays import NONE, Array
 from resilience.labels import goes_by_streets, link_labels, node_labels, route_text
 from resilience.network.network import Network
+from resilience.tables.names import as_text
 from resilience.words import printable
 
 _USUAL = {
@@ -30,14 +32,14 @@ def kind_of(name: str, given: Mapping[str, str]) -> str:
     return next((kinds[key] for key in (name, stem) for kinds in (given, _KINDS) if key in kinds), "")
 
 
-def key_figures(result: Result) -> list[tuple[str, str]]:
-    """At most two, each as text and with its label. An analysis that names none gets its first numbers."""
+def key_figures(result: Result, most: int = 2) -> list[tuple[str, str]]:
+    """Each as text and with its label. An analysis that names none gets its first numbers."""
     analyses = ANALYSES.installed()
     labels = analyses[result.analysis].key_figures if result.analysis in analyses else {}
     labels = labels or {key: key.replace("_", " ") for key in result.summary}
     figures = ((result.summary.get(key), result.units.get(key, ""), label) for key, label in labels.items())
     known = [(value, unit, label) for value, unit, label in figures if isinstance(value, int | float)]
-    known = sorted(known[:2], key=lambda figure: figure[0] == 0)
+    known = sorted(known[:most], key=lambda figure: figure[0] == 0)
     return [(quantity_text(value, unit), label) for value, unit, label in known]
 
 
@@ -59,7 +61,7 @@ def fitted(result: Result, table: Any, column: str) -> tuple[float, str]:
 
     alike = [name for name in table if unit and result.units.get(name) == unit and table[name].dtype.kind == "f"]
     shared = fitting(unit, max(map(largest, alike), default=0))
-    return fitting(unit, own) if 0 < (own := largest(column)) * shared[0] < 0.5 else shared
+    return fitting(unit, own) if 0 < (own := largest(column)) * shared[0] < 1 else shared
 
 
 def columns_for_people(result: Result, table: Any, rows: Sequence[int] | Array) -> list[Column]:
@@ -68,13 +70,16 @@ def columns_for_people(result: Result, table: Any, rows: Sequence[int] | Array) 
     for name, values in own.items():
         if len(own) and values.isna().all():
             continue
-        title, cells, unit = str(name), values.tolist(), result.units.get(name, "")
+        codes, distinct = pd.factorize(
+            values if values.dtype != object else values.map(cell_text), use_na_sentinel=False
+        )
+        title, cells, unit = str(name), distinct.tolist(), result.units.get(name, "")
         if values.dtype.kind == "f" and unit in (SHARE, EXACT):
             cells = [cell if cell != cell else quantity_text(cell, unit) for cell in cells]
         elif values.dtype.kind == "f" and unit:
             factor, unit = fitted(result, table, name)
             title, cells = f"{name} ({unit})", [cell * factor for cell in cells]
-        columns[name] = Column(name, title, list(map(cell_text, cells)), values.dtype.kind in "iuf")
+        columns[name] = Column(name, title, as_text(map(cell_text, cells))[codes].tolist(), values.dtype.kind in "iuf")
     if result.network and goes_by_streets(result.network):
         _by_streets(result.network, own, columns)
         if "link" in columns:  # Cross streets are long, and would push the figures out of sight.

@@ -33,7 +33,7 @@ def cell_text(value: Any) -> str:
     """A table's cell as people read it."""
     if isinstance(value, bool):
         return "yes" if value else "no"
-    if pd.isna(value):
+    if not isinstance(value, str) and pd.isna(value) is True:
         return ""
     text = rounded(value) if isinstance(value, float) else printable(str(value))
     return text if len(text) <= 200 else f"{text[:100]} ... {text[-60:]}"

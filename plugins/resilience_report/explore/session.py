@@ -31,7 +31,7 @@ from resilience_report.panels import (
 from resilience_report.sheet import sheet_with_links
 from resilience_report.shell import document, items, text
 
-_ROWS, _LAYERS = 100, 4
+_ROWS, _LAYERS = 60, 4
 
 
 class State(BaseModel):
@@ -130,7 +130,7 @@ class Session:
 
     def _shown(self, result: Result, asked: str, closed: bool) -> dict[str, Any]:
         """`asked` tells questions apart, so that a figure can be set beside the one with nothing closed."""
-        figures, listings = key_figures(result), listings_of(result, most=_ROWS)
+        figures, listings = key_figures(result, 3), listings_of(result, most=_ROWS)
         before = {
             label: value
             for value, label in (self._open.get(asked, []) if closed else self._open.setdefault(asked, figures))
