@@ -64,7 +64,7 @@ def node_labels(network: Network, nodes: Array, along: Array | None = None) -> A
     if goes_by_streets(network):
         for at, streets in enumerate(_streets(network, nodes, partial(link_labels, network))):
             others = [street for street in streets if along is None or street != along[at]]
-            names[at] = " / ".join(others[:2]) if streets else names[at]
+            names[at] = " / ".join(others[:2]) if streets or (along is not None and along[at]) else names[at]
     return names
 
 

@@ -42,14 +42,13 @@ def test_examples_run(page, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     if page.stem == "roads":
         make_up_a_town()
-    demo = re.search(r"resilience demo .*", (ROOT / "Makefile").read_text())[0]
     for name, language, body in BLOCK.findall(text):
         if name:
             Path(name).write_text(body, "utf-8")
         elif language == "text":
             assert body in output
         elif language == "sh":
-            for line in re.findall("(?m)^(?:resilience|cd) .*", body.replace("make demo", demo)):
+            for line in re.findall("(?m)^(?:resilience|cd) .*", body):
                 if line.startswith("cd "):
                     monkeypatch.chdir(line[3:])
                     continue

@@ -38,7 +38,7 @@ class OutageAnalysis(Analysis[OutageOptions]):
     options = OutageOptions
     question = "What does an outage do?"
     example = "town.osm.pbf --area flood.tif --threshold 0.3"
-    key_figures: ClassVar = {"unserved": "of demand cut off", "extra_cost": "of detours"}
+    key_figures: ClassVar = {"unserved": "of demand cut off", "extra_cost": "lost in detours"}
     honors_turns = True
     summary: ClassVar = {
         "closed_links": "How many links are closed, without those of closed nodes.",

@@ -43,7 +43,7 @@ class Rank(Analysis[RankOptions]):
     options = RankOptions
     question = "Which failures matter most?"
     example = "town.osm.pbf --demand trips.csv --out rank.html"
-    key_figures: ClassVar = {"unserved": "cut off by the worst failure", "extra_cost": "of detours at worst"}
+    key_figures: ClassVar = {"unserved": "cut off by the worst failure", "extra_cost": "lost in the worst detours"}
     honors_turns = True
     summary: ClassVar = {
         "demand": "The demand that has a route with nothing failed.",

@@ -38,7 +38,7 @@ def chart_html(chart: Chart, listing: Listing) -> str:
     values = factor * np.column_stack([listing.numbers(column)[rows] for column in chart.values])
     chart = replace(chart, title=title, share=chart.share or share)
     if chart.order == "highest":
-        rows, values = rows[values[:, -1] > 0], values[values[:, -1] > 0]
+        rows, values = (own[(values > 0).any(axis=1)] for own in (rows, values))
     if not len(rows) or np.isnan(values).all():
         return ""
     top = max(np.abs(values[np.isfinite(values)]).max(initial=0), float(chart.share)) or 1.0

@@ -36,12 +36,15 @@ def scale_of(view: View, values: Floats, alarming: Floats) -> Scale:
     alarms = alarming > view.alarm_above if view.alarm or not view.color else values == np.inf
     finite = np.isfinite(values) & ~alarms
     edges = _edges(values[finite]) if finite.any() else [0.0, 0.0]
+    limits = list(pairwise(edges))
+    if 1 < len(distinct := np.unique(values[finite]).tolist()) <= 3:  # So few values are each a class.
+        edges, limits = [*distinct, np.inf], [(value, value) for value in distinct]
     size = len(edges) - 1
     classes = np.searchsorted(edges[1:-1], np.nan_to_num(values), side="right")
     rank = np.linspace(0, 1, size) if size > 1 else np.array([0.75])
     rank = rank[::-1] if view.low_is_worse else rank
     colors = np.array(BLUES, dtype=object)[np.rint(rank * (len(BLUES) - 1)).astype(int)]
-    spans = [" to ".join(dict.fromkeys(shown(end, view.share) for end in ends)) for ends in pairwise(edges)]
+    spans = [" to ".join(dict.fromkeys(shown(end, view.share) for end in ends)) for ends in limits]
     legend = [(colors[at], spans[at]) for at in range(size) if (classes[finite] == at).any()]
     weight = np.where(np.isfinite(alarming) & (alarming > 0), alarming, np.nan)
     relative = np.sqrt(weight / np.nanmax(weight)) if np.isfinite(weight).any() else weight

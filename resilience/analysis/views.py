@@ -71,7 +71,7 @@ class Chart:
     labels: Sequence[str] = ()
     """The columns that name a row, if not the usual ones. `#` is its number."""
     order: Literal["highest", "lowest", "table"] = "highest"
-    """By the last of `values`."""
+    """The highest of any of `values`, or the lowest of the last."""
     share: bool = False
 
 

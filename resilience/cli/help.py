@@ -36,7 +36,11 @@ class Sectioned(click.Command):
         with formatter.section("Example"):
             formatter.write(f"  resilience {self.name} {self.example}".rstrip() + "\n")
         for title, flags in self.sections.items():
-            _write(formatter, title, list(filter(None, (flag.get_help_record(ctx) for flag in flags))))
+            _write(
+                formatter,
+                title,
+                list(filter(None, (flag.get_help_record(ctx) for flag in flags if isinstance(flag, click.Option)))),
+            )
         _write(formatter, "Figures of the summary", list(self.figures.items()))
 
 

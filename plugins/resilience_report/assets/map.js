@@ -70,7 +70,7 @@ class MapView {
         bbox.contains(left + dx - half, top + dy - 7) &&
         bbox.contains(left + dx + half, top + dy + 7) &&
         taken.every(([a, b, width]) => Math.abs(a - left - dx) > half + width || Math.abs(b - top - dy) > 14);
-      const side = taken.length < (bbox.width * bbox.height) / (this.labels.roads ? 24000 : 6000) && [[0, -11], [0, 12], [half + 5, 0], [-half - 5, 0]].find(free);
+      const side = taken.length < (bbox.width * bbox.height) / (this.labels.roads ? 24000 : 6000) && [[0, -15], [0, 16], [half + 8, 0], [-half - 8, 0]].find(free);
       if (!side) return;
       taken.push([left + side[0], top + side[1], half]);
       for (const [key, value] of Object.entries({ x, y, name, dx: side[0], dy: side[1] })) shown[key].push(value);

@@ -36,7 +36,7 @@ class Section {
       for (const { cells, number } of columns) {
         const cell = element("td", line, cells[row], number ? (cells[row] === "inf" ? "number infinite" : "number") : "");
         if (number && cells[row] === "inf") cell.textContent = "\u221e";
-        if (cells[row].length > 30) cell.title = cells[row];
+        if (cells[row].length > 22) cell.title = cells[row];
       }
       line.tabIndex = row ? -1 : 0; // A table is one stop for the Tab key, and the arrows move within it.
       line.onclick = () => this.choose(at, row);

@@ -141,7 +141,12 @@ class Session:
         ]
         network = result.network or self.network
         sheet = self.base.sheet if network.tails is self.network.tails else sheet_with_links(self.base.sheet, network)
-        layers = list(filter(None, (layer_of(own, sheet, self.base.thin) for own in listings)))[:_LAYERS]
+        layers = list(
+            filter(
+                None,
+                (layer_of(own, sheet, self.base.thin) for own in sorted(listings, key=lambda own: not own.view.color)),
+            )
+        )[:_LAYERS]
         shapes: dict[str, Any] = {"links": {}, "nodes": {}}
         html = f'<p class="figures">{figures_html(figures)}</p>{items(result.findings, "findings")}'
         return {
