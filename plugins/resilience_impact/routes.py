@@ -24,7 +24,7 @@ from resilience.network import link_of
 from resilience.plugin import Analysis
 from resilience.replacement import shortest_routes
 from resilience.sweep import Cost, packed_routes, route_columns
-from resilience.tables import WHOLE, given_in
+from resilience.tables import a_share
 from resilience.words import count, percent
 from resilience_impact.alternatives import differing_routes, shared
 
@@ -35,7 +35,7 @@ _BYTES_A_LINK = 150
 
 class RoutesOptions(SearchOptions, PairOptions):
     count: int = Field(5, ge=1, le=1_000_000, description="How many routes to find.")
-    max_overlap: Annotated[float, Field(ge=0, lt=1), given_in(WHOLE)] | None = Field(
+    max_overlap: Annotated[float, Field(ge=0, lt=1), a_share(1)] | None = Field(
         None, description="Only routes that really differ: each shares at most this much of any before it, such as 60%."
     )
 

@@ -57,7 +57,7 @@ class Listing:
     def charted(self, chart: Chart) -> Array:
         if chart.order == "table":
             return np.arange(min(len(self.table), MOST_ROWS))
-        values = np.fmax.reduce(list(map(self.numbers, chart.values[0 if chart.order == "highest" else -1 :])))
+        values: Floats = np.fmax.reduce(list(map(self.numbers, chart.values[0 if chart.order == "highest" else -1 :])))
         order = np.argsort(-values if chart.order == "highest" else values, kind="stable")
         return order[np.isfinite(values[order])][:12]
 

@@ -21,7 +21,7 @@ _USUAL = {
     "total": "extra_cost total_cost",
     "weight": "weight distance extra",
     SHARE: "utilization",
-    EXACT: "lon lat x y price return_period",
+    EXACT: "lon lat x y return_period",
 }
 _KINDS = {name: kind for kind, names in _USUAL.items() for name in names.split()}
 

@@ -29,7 +29,7 @@ def fitting(unit: str, amount: float) -> tuple[float, str]:
     """
     who, dash, base = unit.rpartition("-")
     own = parse_unit(base)
-    if own is None or not 0 < abs(amount) < math.inf or own.name in ("ms", "us", "miles", "ft", "yd", "nmi"):
+    if own is None or not 0 < abs(amount) < math.inf or own.name in ("ms", "us", "days", "miles", "ft", "yd", "nmi"):
         return 1.0, who + dash + _SPELLED.get(base, base) if who else "" if unit == EXACT else unit
     steps = [
         (name, size)

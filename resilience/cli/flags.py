@@ -16,7 +16,7 @@ _METAVARS = {"from": "NODE", "to": "NODE", "columns": "ROLE=NAME", "speeds": "CL
 _METAVARS |= {"area": "FILE", "facilities": "FILE|NODE", "where": "COLUMN=VALUE", "facilities_where": "COLUMN=VALUE"}
 _METAVARS |= {"ignore": "COLUMN", "in_service": "STATUS", "turns": "FILE|none", "within": "AMOUNT"}
 _METAVARS |= {"closed": "LINK|GROUP", "event": "GROUP|FILE=YEARS", "minimize": "ANALYSIS.FIGURE"}
-_METAVARS |= {"with": "OPTION=VALUE", "module": "AMOUNT"}
+_METAVARS |= {"maximize": "ANALYSIS.FIGURE", "with": "OPTION=VALUE", "module": "AMOUNT"}
 
 
 def flags_for(model: type[BaseModel], skip: Collection[str] = ()) -> list[click.Parameter]:

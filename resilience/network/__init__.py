@@ -23,7 +23,7 @@ from resilience.network.graph import Graph, Tree, build_graph, group_by
 from resilience.network.graph_class import ROUNDING, GraphClass
 from resilience.network.groups import LINE_ID, Failures, Group, Pieces, matching_links
 from resilience.network.network import Network, Route
-from resilience.network.roads import EXTRACT_EDGE, structures
+from resilience.network.roads import EXTRACT_EDGE, PROPOSED, structures
 from resilience.network.structure import as_igraph, topological_order
 from resilience.network.turns import Moves, Turns
 
@@ -32,6 +32,7 @@ __all__ = [
     "EXTRACT_EDGE",
     "FORWARD",
     "LINE_ID",
+    "PROPOSED",
     "ROUNDING",
     "Bundles",
     "Demand",

@@ -9,7 +9,7 @@ import numpy as np
 
 from resilience.arrays import Array, Bools, Floats, Index, Ints, where
 from resilience.moved import MovedMethod
-from resilience.words import count, number
+from resilience.words import count, number, volume
 
 
 class _Zoned(Protocol):
@@ -61,7 +61,7 @@ class Demand:
             np.bincount(codes, volumes[keep], len(pairs)).astype(np.float64),
             float(volumes[within].sum()),
         )
-        notes = [f"Demand is {number(demand.total)} over {count(len(pairs), 'pair')}."]
+        notes = [f"Demand is {volume(demand.total)} over {count(len(pairs), 'pair')}."]
         if len(pairs) < len(codes):
             notes.append(f"Added up {count(len(codes) - len(pairs), 'repeated pair')}.")
         if demand.within_zone:
@@ -109,7 +109,7 @@ class Demand:
             return self
         sources, targets, volumes = self.pairs()
         both = Demand.of(np.append(sources, targets), np.append(targets, sources), np.tile(volumes, 2))
-        notes: tuple[str, ...] = (*self.notes, f"Each volume is also sent back, making {number(both.total)}.")
+        notes: tuple[str, ...] = (*self.notes, f"Each volume is also sent back, making {volume(both.total)}.")
         if both.pair_count < 1.5 * self.pair_count:
             notes = (*notes, "Most pairs were listed both ways already. Check that both_ways is meant.")
         return replace(

@@ -18,6 +18,8 @@ from resilience.network.structure import as_igraph
 CLASS_COLUMNS = ("highway", "fclass", "facility_type", "road_class", "link_type", "class")
 EXTRACT_EDGE = "extract_edge"
 """The column of nodes that marks where a road leaves the data."""
+PROPOSED = "proposed_link"
+"""The column that marks links whose line is made up, so that no place may join them."""
 FRAGMENT_NODES = 20
 """No place snaps to a part with fewer nodes than this that is also under a hundredth of the largest part."""
 CARRIAGEWAY_METERS = 60.0
@@ -44,7 +46,7 @@ def serving_links(network: Network) -> Bools:
     A condition that would leave no link is passed over.
     """
     serving = np.isin(np.arange(network.link_count), open_links(network))
-    fronted = ~_tagged(network, "tunnel", "yes", "!=building_passage")
+    fronted = ~_tagged(network, "tunnel", "yes", "!=building_passage") & ~_tagged(network, PROPOSED, "yes")
     if column := network.attributes.find(*CLASS_COLUMNS):
         codes, words = network.attributes.words(column)
         barred = np.array([bool(re.search(_NO_FRONTAGE, word)) for word in words], dtype=bool)

@@ -4,7 +4,7 @@ from resilience.tables.cells import MISSING, tidy
 from resilience.tables.conditions import cell_values, matching_rows, why_no_match
 from resilience.tables.decoding import decode
 from resilience.tables.delimited import Row, split_rows, table_of_rows, table_of_text
-from resilience.tables.fields import AsGiven, File, Name, OneOrMore, given_in, with_unit
+from resilience.tables.fields import AsGiven, File, Name, OneOrMore, a_share, given_in, with_unit
 from resilience.tables.headings import heading
 from resilience.tables.names import Names, as_keys, as_text, distinct
 from resilience.tables.numbers import is_number, parse_number
@@ -44,6 +44,7 @@ __all__ = [
     "Row",
     "Table",
     "Unit",
+    "a_share",
     "any_unit",
     "as_keys",
     "as_text",

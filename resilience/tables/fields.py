@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, PlainSerializer, ValidationInfo, WrapValidator
 
-from resilience.tables.units import BASES, METER, Quantity, Unit, parse_quantity
+from resilience.tables.units import BASES, METER, WHOLE, Quantity, Unit, parse_quantity
 
 
 def spelled(value: object) -> object:
@@ -39,6 +39,18 @@ def given_in(unit: Unit) -> BeforeValidator:
         return parsed.to(unit) if isinstance(parsed, Quantity) else value
 
     return BeforeValidator(converted, json_schema_input_type=float | str)
+
+
+def a_share(most: float) -> BeforeValidator:
+    """Annotates a share, such as 0.8 or `80%`, below `most`."""
+
+    def checked(value: object) -> object:
+        own = parse_quantity(value, rates=False) if isinstance(value, str) else value
+        if isinstance(own, int | float) and not isinstance(own, Quantity) and own >= most:
+            raise ValueError(f"{own:g} is too large for a share. For percent, write {own:g}%.")
+        return own.to(WHOLE) if isinstance(own, Quantity) else value
+
+    return BeforeValidator(checked, json_schema_input_type=float | str)
 
 
 def with_unit(rates: bool) -> WrapValidator:

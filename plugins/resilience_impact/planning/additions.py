@@ -29,7 +29,7 @@ from resilience.network import Network, forward_arc, keeping_links
 from resilience.plugin import Analysis
 from resilience.tables import KILOMETER, File, given_in
 from resilience.words import count, listing, number
-from resilience_impact.planning.choice import Chooser, Chosen, Score
+from resilience_impact.planning.choice import Budget, Chooser, Chosen, Score
 from resilience_impact.planning.new_links import new_links
 
 _MOST_PAIRS = 200
@@ -40,8 +40,9 @@ class AdditionsOptions(SearchOptions):
     within_km: Annotated[float, Field(gt=0, le=1e5), given_in(KILOMETER)] | None = Field(
         None, description="Instead: pairs of nodes this near that no link joins, at a price of 1."
     )
-    budget: float = Field(1, ge=0, le=1e100, description="The most that their prices may add up to.")
+    budget: Budget = Field(1, description="The most that their prices may add up to.")
     minimize: str = Field("rank.total_unserved", description="The figure to lower, such as load.max_utilization.")
+    maximize: str | None = Field(None, description="Instead: a figure to raise, such as load.headroom.")
     with_: dict[str, Any] = Field({}, alias="with", description="An option of that analysis, such as fail=groups.")
     _folder: Path | None = PrivateAttr(None)
 
@@ -49,6 +50,8 @@ class AdditionsOptions(SearchOptions):
     def _has_one_source(self, info: ValidationInfo) -> Self:
         if (self.candidates is None) == (self.within_km is None):
             raise ValueError("Give either 'candidates' or 'within_km'.")
+        if self.maximize and "minimize" in self.model_fields_set:
+            raise ValueError("Give either 'minimize' or 'maximize'.")
         self._folder = (info.context or {}).get("folder")
         return self
 
@@ -78,15 +81,17 @@ class Additions(Analysis[AdditionsOptions]):
 
     def check(self, study: Study, options: AdditionsOptions) -> None:
         trials = Trials(study)
-        trials.check(_goal(trials, options)[0], trials.study())
-        study.once(new_links, options.candidates, options.within_km)
+        trials.check(step := _goal(trials, options)[0], trials.study())
+        study.once(new_links, options.candidates, options.within_km, step.options)
 
     def run(self, study: Study, options: AdditionsOptions) -> Result:
         trials, own = Trials(study), study.network.link_count
-        (step, figure), (whole, prices) = (
+        (step, figure), goal, sign = (
             _goal(trials, options),
-            study.once(new_links, options.candidates, options.within_km),
+            options.maximize or options.minimize,
+            -1 if options.maximize else 1,
         )
+        whole, prices = study.once(new_links, options.candidates, options.within_km, step.options)
         whole = whole.with_weights(np.append(study.network.weights, whole.weights[forward_arc(own) :]))
         exact, units = dict[Chosen, float](), dict[str, str]()
 
@@ -96,9 +101,9 @@ class Additions(Analysis[AdditionsOptions]):
         def score(sets: list[Chosen]) -> Iterator[Score]:
             for done, chosen in enumerate(sets, 1):
                 trial = trials.run(step, trials.study(with_(chosen)), on_record=not chosen)
-                found = _score(trial, figure, not chosen)
+                found = _score(trial, figure, sign, not chosen)
                 units["before"] = units["after"] = trial.units.get(figure, "")
-                exact[chosen] = found[0]
+                exact[chosen] = sign * found[0]
                 trials.progress(f"Trying {count(len(chosen), 'new link')}", done, len(sets))
                 yield found
 
@@ -125,7 +130,7 @@ class Additions(Analysis[AdditionsOptions]):
 
         before, now = (quantity_text(exact[which], units["after"]) for which in (Chosen(), chosen))
         finding = (
-            f"None of {count(len(prices), 'candidate')} was found to lower {options.minimize}, which is {before}, "
+            f"None of {count(len(prices), 'candidate')} was found to improve {goal}, which is {before}, "
             f"within a budget of {number(options.budget)}."
         )
         if items:
@@ -134,7 +139,8 @@ class Additions(Analysis[AdditionsOptions]):
                 total=len(items),
             )
             finding = (
-                f"Adding {count(len(items), 'link')} for {number(chooser.price(chosen))} lowers {options.minimize} "
+                f"Adding {count(len(items), 'link')} for {number(chooser.price(chosen))} "
+                f"{'raises' if sign < 0 else 'lowers'} {goal} "
                 f"from {before} to {now}: {named}."
             )
         result = Result(
@@ -147,7 +153,7 @@ class Additions(Analysis[AdditionsOptions]):
         result.views = [View("additions", label="New link", mark=True)]
         result.chart = Chart(
             "additions",
-            f"{options.minimize} as each link is added",
+            f"{goal} as each link is added",
             ["after"],
             order="table",
         )
@@ -155,9 +161,9 @@ class Additions(Analysis[AdditionsOptions]):
 
 
 def _goal(trials: Trials, options: AdditionsOptions) -> tuple[Step, str]:
-    name, _, figure = options.minimize.rpartition(".")
+    name, _, figure = (options.maximize or options.minimize).rpartition(".")
     if not name:
-        raise InputError(f"Write what to minimize as ANALYSIS.FIGURE, such as load.max_utilization, not {figure!r}.")
+        raise InputError(f"Write the figure as ANALYSIS.FIGURE, such as load.max_utilization, not {figure!r}.")
     try:
         step = trials.step(name, options.with_, options, options._folder)
     except InputError as error:
@@ -167,7 +173,7 @@ def _goal(trials: Trials, options: AdditionsOptions) -> tuple[Step, str]:
     return step, figure
 
 
-def _score(result: Result, figure: str, needed: bool) -> Score:
+def _score(result: Result, figure: str, sign: int, needed: bool) -> Score:
     """A worst case has plateaus. The sum of the column that it is the worst of shows the way across."""
     value = result.summary[figure]
     if isinstance(value, str) or (needed and (value is None or value != value)):
@@ -181,9 +187,9 @@ def _score(result: Result, figure: str, needed: bool) -> Score:
         for table in result.tables.values()
         if name in table and table[name].dtype.kind in "iuf"
     )
-    values = np.asarray(next(columns, []), dtype=np.float64)
+    values = sign * np.asarray(next(columns, []), dtype=np.float64)
     return (
-        np.inf if value is None or value != value else float(value),
+        np.inf if value is None or value != value else sign * float(value),
         (values == np.inf).sum(),
         values[np.isfinite(values)].sum(),
     )

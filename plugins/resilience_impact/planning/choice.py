@@ -7,12 +7,18 @@ starts. Then each chosen item in turn is given up, and the money is spent again.
 import math
 from collections.abc import Callable, Iterable
 from itertools import combinations
+from typing import Annotated
+
+from pydantic import Field
 
 from resilience.arrays import Floats
+from resilience.tables import BITS_A_SECOND, given_in
 
 Chosen = frozenset[int]
 Score = tuple[float, ...]
 """Later parts break ties."""
+Budget = Annotated[float, Field(ge=0, le=1e100), given_in(BITS_A_SECOND)]
+"""It takes the prefixes of rates, as in 500k."""
 _SHORTLIST, _PAIRED = 30, 12
 
 

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from resilience.analysis import Study
+from resilience.analysis import Options, OutageOptions, Study
 from resilience.arrays import Array, Floats, Ints
 from resilience.building import LINKS, METRIC_KINDS, LinkRows, ReadOptions, capacity_column, read_directions
 from resilience.errors import InputError
 from resilience.geo import EARTH_RADIUS_KM
-from resilience.network import Network, by_arc, by_link, cells_of, crs_of, in_space, with_links
+from resilience.network import PROPOSED, Network, by_arc, by_link, cells_of, crs_of, in_space, with_links
 from resilience.notes import Guess, about
 from resilience.replacement import Searcher, backend_for
 from resilience.tables import BITS_A_SECOND, Table, Unit, any_unit, as_text, heading
@@ -28,7 +28,8 @@ class NewLinks(NamedTuple):
     prices: Floats
 
 
-def new_links(study: Study, file: Path | None, km: float | None) -> NewLinks:
+def new_links(study: Study, file: Path | None, km: float | None, goal: Options) -> NewLinks:
+    """`goal` has the options of the analysis that judges them."""
     network = study.network
     if file:
         table = study.table(file, LINKS)
@@ -36,7 +37,7 @@ def new_links(study: Study, file: Path | None, km: float | None) -> NewLinks:
             raise InputError("It lists no candidates. Add a row for each.", file)
         table, ends = replace(table, notes=[]), study.end_nodes(table)
     else:
-        ends = _nearby(study, km or 0.0)
+        ends = _nearby(study, km or 0.0, goal)
         table = Table({}, len(ends[0]))
     if (loops := ends[0] == ends[1]).any():
         raise table.error(loops.argmax(), "Both ends are one node. Correct the row, or delete it.")
@@ -45,10 +46,14 @@ def new_links(study: Study, file: Path | None, km: float | None) -> NewLinks:
     prices = np.ones(table.size)
     if column := table.find_amount("price", "capex"):
         table.use("price", column)
-        prices = np.nan_to_num(table.amounts(column, False), nan=1.0, posinf=np.inf)
+        if blank := int(np.isnan(prices := table.amounts(column, False)).sum()):
+            table.notes.append(
+                Guess(f"Took {count(blank, 'candidate')} with no {column} to cost 1. Give each its own.")
+            )
+        prices = np.nan_to_num(prices, nan=1.0, posinf=np.inf)
         table.refuse(prices < 0, column, "Give a price of 0 or more.")
     weights, columns = _columns(study, table, ends)
-    directions = rows.directions()
+    directions, columns[PROPOSED] = rows.directions(), as_text(["yes"] * len(weights))
     ends = np.where(directions < 0, ends[1], ends[0]), np.where(directions < 0, ends[0], ends[1])
     by_link(weights)[directions != 0, 1] = np.inf
     ids = [f"new-{row + 1}" for row in range(table.size)]
@@ -107,7 +112,11 @@ def _columns(study: Study, table: Table, ends: tuple[Ints, Ints]) -> tuple[Float
             columns[column] = cells_of(weights, unit)
         elif use in _NEEDED or ({"length"} & {*heading(column).kinds} and own.is_numeric(column)) or column == "km":
             known, stated = network.arc_quantities(column)
-            given = capacity_column(table) if use == "capacity" else table.find_amount(column, heading(column).stem)
+            given = (
+                capacity_column(table)
+                if use == "capacity"
+                else table.find_amount(column, heading(column).stem or "length")
+            )
             columns[column] = cells_of(filled(given, known, stated, column), stated)
         elif (given := table.find(column)) and given not in table.uses:
             table.use("attribute", given)
@@ -135,14 +144,18 @@ def _like_the_rest(network: Network, known: Floats, ends: tuple[Ints, Ints]) -> 
     return usual, f"{volume(usual)}, the median"
 
 
-def _nearby(study: Study, km: float) -> tuple[Ints, Ints]:
-    """Pairs that no link joins. Of many, those with the longest way round, spread over as many nodes as can be."""
+def _nearby(study: Study, km: float, goal: Options) -> tuple[Ints, Ints]:
+    """Pairs that no link joins. Of many, those with the longest way round, spread over as many nodes as can be.
+
+    The way round is that in the goal's outage, if it has one.
+    """
     network = study.network
     points = in_space(np.asarray(network.coordinates), crs_of(network))
     usable = np.isin(np.arange(network.node_count), network.ends) & ~(network.zones & network.no_transit)
     degree = np.bincount(np.append(network.tails, network.heads), minlength=network.node_count)
     origins = np.flatnonzero(usable)[np.argsort(degree[usable], kind="stable")[:_MOST_ORIGINS]]
-    searcher, found, total = Searcher(network, backend_for(network)), [], 0
+    during = study.outage(goal).network if isinstance(goal, OutageOptions) and goal.names_an_outage else network
+    trees, found, total = [Searcher(own, backend_for(own)).tree_from for own in dict.fromkeys((network, during))], [], 0
     later = usable.copy()
     for origin in origins.tolist():
         later[origin], chords = False, np.linalg.norm(points - points[origin], axis=1)
@@ -152,7 +165,8 @@ def _nearby(study: Study, km: float) -> tuple[Ints, Ints]:
             near, np.append(network.heads[network.tails == origin], network.tails[network.heads == origin])
         )
         if len(near):
-            around = searcher.tree_from(origin).distances[near] / (meters[near] + 100 * km)
+            ways = [tree_from(origin).distances[near] for tree_from in trees]
+            around = np.where(ways[0] < np.inf, ways[-1] / (meters[near] + 100 * km), 0)
             found += [(-around[at], origin, int(near[at])) for at in np.argsort(-around, kind="stable")[:MOST_NEARBY]]
             total += len(near)
     if not found:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self
 
@@ -29,10 +30,11 @@ from resilience.analysis import (
 from resilience.arrays import Floats, ints
 from resilience.labels import describe_link, link_columns
 from resilience.network import by_arc, by_link, forward_arc, matching_links, with_column
+from resilience.notes import Guess
 from resilience.plugin import Analysis
 from resilience.tables import OneOrMore, Unit, as_text, given_in
 from resilience.words import count, listing, number
-from resilience_impact.planning.choice import Chooser, Chosen, Score
+from resilience_impact.planning.choice import Budget, Chooser, Chosen, Score
 from resilience_impact.planning.lifelines import lifelines
 from resilience_impact.planning.losses import PROTECTED, Event, Losses, annual_weights, sparing
 
@@ -52,7 +54,7 @@ def _events(value: object) -> object:
     return events
 
 
-Years = Annotated[float, Field(ge=1e-3, le=1e9), given_in(Unit("time", 365.25 * 86400, "years"))]
+Years = Annotated[float, Field(gt=0, le=1e9), given_in(Unit("time", 365.25 * 86400, "years"))]
 
 
 class RiskOptions(AreaFilter, SearchOptions):
@@ -63,7 +65,7 @@ class RiskOptions(AreaFilter, SearchOptions):
     days: Annotated[float, Field(gt=0, le=1e5), given_in(Unit("time", 86400.0, "days"))] = Field(
         1, description="How long an event lasts. The demand is a day's."
     )
-    budget: float | None = Field(None, ge=0, le=1e100, description="Choose links to protect for at most this.")
+    budget: Budget | None = Field(None, description="Choose links to protect for at most this.")
     price: Amount = Field(1.0, description="The price of protecting a link: a column, or a number.")
     facilities: Annotated[list[FileOrName], OneOrMore] = Field(
         [], description="Count lost access to these, as in access, and not lost demand."
@@ -75,6 +77,11 @@ class RiskOptions(AreaFilter, SearchOptions):
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
         years = [years for _, years in self.event]
+        if min(years) < 1:
+            raise ValueError(
+                f"A return period is in years, and at least 1. For a yearly chance of {min(years):g}, give "
+                f"{1 / min(years):g}."
+            )
         if len({*years}) < len(years):
             raise ValueError(
                 "Two events have one return period, so they lie on no one curve of loss. Make them one group, or "
@@ -185,7 +192,8 @@ def _units(study: Study, options: RiskOptions) -> dict[str, str]:
 def _said(study: Study, options: RiskOptions, loss: Floats) -> str:
     units = _units(study, options)
     cut = f"{quantity_text(loss[1], units['unserved'])} {'without access' if options.access else 'of demand cut off'}"
-    return f"{cut if loss[1] else 'no one cut off'}, and {quantity_text(loss[0], units['extra_cost'])} of detours"
+    detours = f"an extra cost of {quantity_text(loss[0], units['extra_cost'])} in detours" if loss[0] else "no detours"
+    return f"{cut if loss[1] else 'no one cut off'}, and {detours}"
 
 
 def _losses(study: Study, options: RiskOptions) -> Losses:
@@ -199,6 +207,14 @@ def _losses(study: Study, options: RiskOptions) -> Losses:
         is_map = isinstance(what, Path)
         group = study.area(AreaSpec(file=Path(what), **options.filter)) if is_map else study.group(str(what))
         events.append(Event(Path(what).name if is_map else str(what), years, sparing(group, safe)))
+    for common, rare in pairwise(events):
+        if {*rare.group.links} < {*common.group.links}:
+            study.note(
+                Guess(
+                    f"Took {rare.name} as rarer than {common.name}, though it closes only part of what that does. "
+                    "Check their return periods."
+                )
+            )
     return Losses(Trials(study), options, options.access, events)
 
 

@@ -113,7 +113,10 @@ def find_facilities(study: Study, given: list[Path | str], where: Mapping[str, l
                 _of_table(study, _rows(study, Path(next(iter(network.inputs))), {key: [value], **where}), snap_to)
             )
         elif equals and network.nodes.find([item])[0] == NONE:
-            raise InputError(f"A tag such as {item} needs an OpenStreetMap extract. Give a file of facilities instead.")
+            raise InputError(
+                f"A tag such as {item} needs an OpenStreetMap extract. Pass one as --facilities, with "
+                f"--facilities-where {item}."
+            )
         elif network.nodes.find([item])[0] == NONE and (point := parse_place(item)) is not None:
             found.append(_at_points(study, point, unnamed, snap_to, lambda _, why: InputError(why)))
             study.note(f"Snapped {item} to the nearest {snap_to}, {found[-1].joins.meters[0]:,.0f} m away.")

@@ -10,7 +10,7 @@ from resilience.errors import InputError
 from resilience.labels import describe_arc, describe_link
 from resilience.plugin import Analysis
 from resilience.sweep import Cost
-from resilience.tables import WHOLE, AsGiven, given_in, with_unit
+from resilience.tables import AsGiven, a_share, with_unit
 from resilience.words import count, listing, percent
 from resilience_telecom.load.capacities import Capacities, module_size, plan_upgrades, read_capacities, with_capacities
 from resilience_telecom.load.rows import LoadRows
@@ -24,7 +24,7 @@ class LoadingOptions(GroupingOptions, SearchOptions):
 
 
 class LoadOptions(LoadingOptions):
-    target: Annotated[float, Field(gt=0, le=10), given_in(WHOLE)] | None = Field(
+    target: Annotated[float, Field(gt=0, le=10), a_share(5)] | None = Field(
         None, description="List what each link needs to stay within this utilization, such as 80%."
     )
     module: Annotated[float, Field(gt=0, le=1e100), with_unit(rates=True), AsGiven] | None = Field(

@@ -64,6 +64,8 @@ def module_size(study: Study, module: float | None, capacities: Capacities) -> f
         study.note(
             Guess(f"Took the demand and capacities to be in bit/s, like the module of {module.text}. State their unit.")
         )
+    if module and not isinstance(module, Quantity) and capacities.unit:
+        study.note(Guess(f"Took the module of {module:g} to be in {capacities.unit_name}. State its unit, as in 100G."))
     return module and study.converted(module, capacities.unit_name, "the capacity")
 
 

@@ -164,9 +164,33 @@ def test_the_dear_item_beats_the_cheap_ones_that_crowd_it_out():
         ("additions", {"within_km": 5, "minimize": "access.unserved"}, "go in --with: 'facilities' is missing"),
         ("risk", {"event": "flood"}, "no return period"),
         ("risk", {"event": ["a=10", "b=10"]}, "one return period"),
+        ("risk", {"event": "flood=0.01"}, "chance of 0.01, give 100"),
+        ("routes", {"source": "a", "target": "b", "max_overlap": 60}, "write 60%"),
         ("risk", {"event": "flood=10"}, "Unknown group"),
     ],
 )
 def test_a_bad_request_is_explained(analysis, options, message):
     with pytest.raises(InputError, match=message):
         analyze(analysis, net("a-b"), **options)
+
+
+def test_a_length_is_made_up_a_blank_price_is_a_guess_and_a_figure_can_be_raised(write):
+    network = resilience.read(write("l.csv", "from,to,metric,km,capacity\na,b,1,10,4\nb,c,1,20,4\n"))
+    options = {"candidates": write("c.csv", "from,to,price\na,c,\na,b,2k\n"), "with": {"fail": "none"}}
+    result = analyze("additions", network, maximize="load.headroom", budget="1k", **options)
+    assert (result.summary["before"], result.summary["after"], result.network.arc_values("km")[-1]) == (2, 4, 10)
+    assert any("1 candidate with no price" in guess for guess in result.guesses)
+
+
+def test_no_place_moves_onto_a_new_links_made_up_line(write):
+    nodes = write("n.csv", "node,lon,lat\na,8,50\nb,8.02,50\nc,8.02,50.02\nd,8.03,50.03\n")
+    network = resilience.read(write("l.csv", "from,to,minutes\na,b,1\nb,c,9\nc,d,1\n"), nodes=nodes)
+    options = {"facilities": "a", "population": write("p.csv", "lon,lat,population\n8.012,50.012,5\n")}
+    result = analyze(
+        "additions",
+        network,
+        candidates=write("c.csv", "from,to,minutes\na,c,1\n"),
+        minimize="access.mean_before",
+        with_=options,
+    )
+    assert (result.summary["before"], result.summary["after"]) == pytest.approx((1 + 0.6 * 9, 1 + 0.4 * 9), abs=0.01)
