@@ -10,6 +10,7 @@ from resilience.arrays import Array, Index
 from resilience.network.arcs import forward_arc, link_of
 from resilience.network.network import Network
 from resilience.tables.names import as_text
+from resilience.words import number
 
 
 def link_columns(network: Network, arcs: Array) -> dict[str, Array]:
@@ -91,3 +92,25 @@ def describe_node(network: Network, node: Index) -> str:
     """A node as it reads in a sentence: `Bulevardi / Mannerheimintie (node 7)`, or `node 7`."""
     name, label = network.nodes[node], node_labels(network, np.array([node]))[0]
     return f"node {name}" if label == name else f"{label} (node {name})"
+
+
+# These four are released as methods of `Network`, so their text stays as programs know it: ids first, units unchanged.
+
+
+def arc_by_id(network: Network, arc: Index) -> str:
+    row = {key: values[0] for key, values in link_columns(network, np.array([arc])).items()}
+    return f"link {row['link']} ({row.get('name') or row['from'] + ' to ' + row['to']})"
+
+
+def node_by_id(network: Network, node: Index) -> str:
+    streets = node_columns(network, np.array([node])).get("streets", [""])[0]
+    return f"node {network.nodes[node]}" + (f" ({streets})" if streets else "")
+
+
+def pair_by_id(network: Network, source: Index, target: Index) -> str:
+    return "from {} to {}".format(*(node_by_id(network, node).removeprefix("node ") for node in (source, target)))
+
+
+def amount_in_own_unit(network: Network, distance: float) -> str:
+    unit = network.unit.removesuffix("s") if distance == 1 and network.unit in ("hops", "miles") else network.unit
+    return f"{number(distance)} {unit}".strip()

@@ -61,8 +61,9 @@ class Tally:
             self.sweep.fold(self._folded, part)
         else:
             self._folded = {key: part[key].copy() for key in self.sweep.folded}
-        for key in part.keys() - self._folded.keys():
-            self._listed.setdefault(key, []).append(part[key])
+        for key, values in part.items():
+            if key not in self._folded:
+                self._listed.setdefault(key, []).append(values)
         self.done, self.whole = self.done + 1, True
 
     def total(self) -> Part:

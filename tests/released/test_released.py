@@ -82,7 +82,7 @@ def test_the_table_lists_only_released_names():
 
 def test_methods_that_became_functions_still_answer():
     network = net("a-b:3", name=["High Street"])
-    assert (network.describe_arc(0), network.amount(1234.0)) == ("High Street (link 1)", "1,234")
+    assert (network.describe_arc(0), network.amount(12345.0)) == ("link 1 (High Street)", "12,345")
     assert network.between(0, 1) == "from a (High Street) to b (High Street)"
 
 

@@ -87,7 +87,7 @@ def test_a_failed_export_leaves_the_earlier_file(tmp_path):
 def test_a_notebook_shows_findings_table_and_map(detours):
     shown = detours._repr_html_()
     assert ("worst detour" in shown, "<table" in shown, "&lt;b&gt;" in shown) == (True, True, True)
-    assert sorted(detours.plot().select_one({"name": "map-table-0"}).data["c0"]) == ["1", "2", "4"]
+    assert sorted(detours.plot().select_one({"name": "map-table-0"}).data["c1"]) == ["1", "2", "4"]
     assert detours.plot()._repr_html_().startswith("<iframe")
 
 

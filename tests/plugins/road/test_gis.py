@@ -68,7 +68,7 @@ def test_a_coordinate_system_that_cannot_be_right_is_caught(tmp_path, write):
 
 def test_places_snap_to_nodes_and_say_how_far(roads, cli, write):
     outcome = cli("detours", roads, "--from", "9.0,50.0123", "--to", "3")
-    assert "Snapped 9.0,50.0123 to node 1 (Bend / South), 2 m away." in outcome.err
+    assert "Snapped 9.0,50.0123 to Bend / South (node 1), 2 m away." in outcome.err
     network, demand = (
         resilience.read(roads),
         write("d.csv", "from_lon,from_lat,to_lon,to_lat,trips\n9,50.0123,9.0014,50.0132,5\n"),
