@@ -209,9 +209,10 @@ def _entry(roads: _Roads, distances: Floats, wanted: Index) -> tuple[float, int]
     """The least cost at which an arc of the network is entered, with the turn onto it; and from which node."""
     least, node, link = np.inf, NONE, link_of(wanted)
     for arc in roads.arcs[roads.first_arc[link] : roads.first_arc[link + 1]]:
-        cost = distances[roads.graph.tail[arc]] + (roads.graph.weight[arc] - roads.weights[wanted])
-        if roads.graph.label[arc] == wanted and cost < least:
-            least, node = cost, roads.graph.tail[arc]
+        if roads.graph.label[arc] == wanted:
+            cost = distances[roads.graph.tail[arc]] + (roads.graph.weight[arc] - roads.weights[wanted])
+            if cost < least:
+                least, node = cost, roads.graph.tail[arc]
     return least, node
 
 
