@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 
@@ -35,8 +36,10 @@ class HealingCache(FunctionCache):  # type: ignore[misc]
         return Path(self._cache_file._index_path).exists()
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        """Numba would first import all that its compiler knows. Machine code needs only the runtime's symbols."""
+        rtsys.initialize(context)
         try:
-            if (compiled := super().load_overload(signature, context)) is not None:
+            if (compiled := self._load_overload(signature, context)) is not None:
                 return compiled
         except Exception:  # A damaged pickle can raise anything.
             with suppress(OSError):

@@ -15,7 +15,9 @@ from resilience.sweep.impacts import MEASURES
 def ranking_table(candidates: Candidates, columns: dict[str, Array]) -> tuple[pd.DataFrame, Array, dict[str, int]]:
     """The table, worst first; the candidate in each row; and by measure, the worst candidate, if one is above 0."""
     order = ranked(candidates.positions, columns)
-    table = pd.DataFrame(candidates.columns(order) | {name: values[order] for name, values in columns.items()})
+    table = pd.DataFrame(
+        candidates.columns(order) | {name: values[order] for name, values in columns.items()}, copy=False
+    )
     return table, order, {name: order[table[name].argmax()] for name in MEASURES[:-1] if (table[name] > 0).any()}
 
 

@@ -27,12 +27,13 @@ def add_stretches(result: Result, network: Network, order: Array) -> Callable[[i
     codes, own = pd.factorize(numbers[order])  # In the order of their worst links.
     first, rows = group_by(codes, len(own))
     links, worst = order[rows], rows[first[:-1]]
-    columns: dict[str, Any] = {"link": table["link"].to_numpy()[worst], **_ends(network, links, first)}
+    columns: dict[str, Any] = {"link": table["link"].array.take(worst), **_ends(network, links, first)}
     if "name" in table:
         columns["name"] = table["name"].where(table["name"] != "").groupby(codes).first().fillna("").to_numpy()
     columns |= {"links": np.diff(first), "weight": np.bincount(codes, network.weights[forward_arc(order)])}
     measures = [name for name in table if name not in ("link", "from", "to", "name")]
-    stretches = pd.DataFrame(columns).join(table[measures].groupby(codes).max())
+    columns |= {name: table[name].groupby(codes).max().to_numpy() for name in measures}
+    stretches = pd.DataFrame(columns, copy=False)
     result.tables["stretches"] = stretches
     result.views.append(View("stretches", members=lambda row: links[first[row] : first[row + 1]]))
     if len(stretches) < len(table) and (network.geometry is not None or "name" in table):

@@ -1,6 +1,7 @@
 """Columns of raw values that know where they came from, and so can name the line of a bad one."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -158,8 +159,12 @@ class Table:
 
     def is_numeric(self, column: str) -> bool:
         """Whether most of the first values are numbers, with a unit or without."""
-        filled = [text for text in as_text(self.columns[column][:1000]) if text.lower() not in MISSING]
-        return 2 * sum(is_number(text) or is_number(split_quantity(text)[0]) for text in filled) > len(filled)
+        first = self.columns[column][:1000]
+        if first.dtype.kind in "iuf":
+            return not np.isnan(first).all()
+        filled = Counter(text for text in as_text(first) if text.lower() not in MISSING)
+        numeric = sum(times for text, times in filled.items() if is_number(text) or is_number(split_quantity(text)[0]))
+        return 2 * numeric > filled.total()
 
     def numbers(self, column: str, required: Bools | bool = True, remedy: str = "Give a number.") -> Floats:
         """A column of numbers, with NaN for missing values in the rows that are not `required`."""

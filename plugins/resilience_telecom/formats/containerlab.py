@@ -23,7 +23,7 @@ class Containerlab(Reader):
     name = "containerlab"
 
     def match(self, source: Source, content: Content) -> int | None:
-        marked = re.search(r"(?m)^topology\s*:", source.head) or ".clab." in source.name.lower()
+        marked = re.search(r"\ntopology\s*:", "\n" + source.head) or ".clab." in source.name.lower()
         return self.SPECIFIC if content == "network" and marked else None
 
     def network(self, source: Source, options: ReadOptions) -> LinkRows:

@@ -23,7 +23,7 @@ class PyNtm(Reader):
     def match(self, source: Source, content: Content) -> int | None:
         return (
             self.SPECIFIC
-            if content in ("network", "demand") and re.search(r'(?m)^"?INTERFACES_TABLE', source.head)
+            if content in ("network", "demand") and re.search(r'\n"?INTERFACES_TABLE', "\n" + source.head)
             else None
         )
 

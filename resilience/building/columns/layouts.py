@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cache
 
 from resilience.arrays import Array
 from resilience.errors import InputError, unknown
@@ -82,8 +83,8 @@ class Layout:
             return True
         if "via" in self.positional:
             return any(column_key(tail) in keys and column_key(head) in keys for tail, head in TURN_NODES + TURN_LINKS)
-        names = _end_names(named) + [(tail[0], head[0]) for tail, head in _PLACED_ENDS]
-        return any(column_key(tail) in keys and column_key(head) in keys for tail, head in names)
+        heads = _heads_by_tail(tuple(named.items()))
+        return any(keys & heads[tail] for tail in keys & heads.keys())
 
 
 LINKS = Layout("links", ("from", "to", "weight"))
@@ -109,6 +110,14 @@ def _end_names(named: Mapping[str, str]) -> list[tuple[str, str]]:
     if not named.keys() & {"from", "to"}:
         return ENDS
     return [(named.get("from", tail), named.get("to", head)) for tail, head in ENDS] + ENDS
+
+
+@cache
+def _heads_by_tail(named: tuple[tuple[str, str], ...]) -> dict[str, set[str]]:
+    heads: dict[str, set[str]] = {}
+    for tail, head in _end_names(dict(named)) + [(tail[0], head[0]) for tail, head in _PLACED_ENDS]:
+        heads.setdefault(column_key(tail), set()).add(column_key(head))
+    return heads
 
 
 def column_pair(table: Table, names: Iterable[tuple[str, str]]) -> tuple[str, str] | None:
