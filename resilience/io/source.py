@@ -5,6 +5,7 @@ import gzip
 import hashlib
 import lzma
 import os
+import re
 import zlib
 from collections.abc import Callable
 from functools import cached_property
@@ -79,6 +80,11 @@ class Source:
         """`start`, decoded leniently, for telling formats apart."""
         text = self.start.decode(marked_encoding(self.start) or "utf-8", errors="replace")
         return text.replace("\r", "\n").lstrip("\ufeff \t\n")
+
+    def has_line(self, pattern: str) -> bool:
+        """Whether a line of `head` starts with this regular expression."""
+        # `re` skips ahead to a literal newline, but would try `^` at every character.
+        return bool(re.search(rf"\n(?:{pattern})", "\n" + self.head))
 
     @cached_property
     def data(self) -> bytes:

@@ -1,6 +1,5 @@
 """containerlab's topology files."""
 
-import re
 from typing import Any
 
 import numpy as np
@@ -23,7 +22,7 @@ class Containerlab(Reader):
     name = "containerlab"
 
     def match(self, source: Source, content: Content) -> int | None:
-        marked = re.search(r"\ntopology\s*:", "\n" + source.head) or ".clab." in source.name.lower()
+        marked = source.has_line(r"topology\s*:") or ".clab." in source.name.lower()
         return self.SPECIFIC if content == "network" and marked else None
 
     def network(self, source: Source, options: ReadOptions) -> LinkRows:

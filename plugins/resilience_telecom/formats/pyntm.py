@@ -21,11 +21,7 @@ class PyNtm(Reader):
     name = "pyntm"
 
     def match(self, source: Source, content: Content) -> int | None:
-        return (
-            self.SPECIFIC
-            if content in ("network", "demand") and re.search(r'\n"?INTERFACES_TABLE', "\n" + source.head)
-            else None
-        )
+        return self.SPECIFIC if content in ("network", "demand") and source.has_line('"?INTERFACES_TABLE') else None
 
     def network(self, source: Source, options: ReadOptions) -> LinkRows:
         tables = _tables(source)

@@ -52,7 +52,7 @@ class Sndlib(Reader):
 
     def match(self, source: Source, content: Content) -> int | None:
         xml = source.head.startswith("<") and re.search(r"sndlib\.zib\.de|<(\w+:)?networkStructure", source.head)
-        native = source.head.startswith("?SNDlib") or re.search(r"\nNODES\s*\(", "\n" + source.head)
+        native = source.head.startswith("?SNDlib") or source.has_line(r"NODES\s*\(")
         return self.SPECIFIC if content in ("network", "demand") and (xml or native) else None
 
     def network(self, source: Source, options: ReadOptions) -> LinkRows:
